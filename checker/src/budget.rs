@@ -1,0 +1,81 @@
+//! Limits on time and memory, and cancellation.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+/// Why work stopped early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time,
+    Memory,
+    Cancelled,
+}
+
+/// A flag that another thread raises to stop a check. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// What one piece of work may spend, over all its threads. The default has no limits.
+#[derive(Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    memory: Option<usize>,
+    held: AtomicUsize,
+    cancel: Cancel,
+}
+
+impl Budget {
+    /// The clock starts now. `memory` is in bytes.
+    pub fn new(time: Option<Duration>, memory: Option<usize>, cancel: Cancel) -> Self {
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        Self { deadline, memory, held: AtomicUsize::new(0), cancel }
+    }
+
+    /// Fails once the work is cancelled or its time is up.
+    pub fn poll(&self) -> Result<(), Limit> {
+        if self.cancel.is_cancelled() {
+            Err(Limit::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Limit::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn lease(&self) -> Lease<'_> {
+        Lease { budget: self, bytes: 0 }
+    }
+}
+
+/// One structure's share of the memory budget, given back when it is dropped.
+pub(crate) struct Lease<'a> {
+    budget: &'a Budget,
+    bytes: usize,
+}
+
+impl Lease<'_> {
+    /// Declares that the structure takes `bytes` from now on, and checks every limit.
+    pub(crate) fn hold(&mut self, bytes: usize) -> Result<(), Limit> {
+        let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes));
+        let held = self.budget.held.fetch_add(change, Ordering::Relaxed).wrapping_add(change);
+        self.budget.poll()?;
+        if self.budget.memory.is_some_and(|memory| held > memory) { Err(Limit::Memory) } else { Ok(()) }
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        self.budget.held.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}

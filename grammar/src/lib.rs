@@ -1,0 +1,1 @@
+//! Tree-sitter grammars for the notations that kmc-lsp reads.

@@ -1,0 +1,108 @@
+//! One diagnostic type for the terminal and the editor.
+
+use kmc_checker::TransitionId;
+
+use crate::source::Span;
+
+macro_rules! codes {
+    ($($variant:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Code { $($variant,)* }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$variant,)*];
+
+            pub fn as_str(self) -> &'static str {
+                match self { $(Code::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+codes! {
+    UnsafeQueue "unsafe-queue",
+    StuckReceiver "stuck-receiver",
+    NonExhaustiveSend "non-exhaustive-send",
+    ObiViolation "obi-violation",
+    IbiViolation "ibi-violation",
+    MixedState "mixed-state",
+    NondeterministicState "nondeterministic-state",
+    DeadTransition "dead-transition",
+    LimitReached "limit-reached",
+    Syntax "syntax",
+    UnknownParticipant "unknown-participant",
+    DuplicateParticipant "duplicate-participant",
+    SelfMessage "self-message",
+    UnboundVariable "unbound-variable",
+    UnguardedRecursion "unguarded-recursion",
+    EndInChoice "end-in-choice",
+    InputTooLarge "input-too-large",
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+    Information,
+    Hint,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub code: Code,
+    pub severity: Severity,
+    pub span: Span,
+    /// Full sentences that stand alone, with names and messages in backticks where they need it.
+    pub message: String,
+    /// A few words to print under the span in a terminal.
+    pub label: Option<String>,
+    /// What to try next, where the message does not already say.
+    pub help: Option<String>,
+    pub related: Vec<Related>,
+    /// The execution that shows the problem. It is `Some` and empty for a fault at the start.
+    pub trace: Option<Vec<TransitionId>>,
+    /// The send whose message is left unread at the end of the trace.
+    pub unread: Option<TransitionId>,
+    /// Edits whose meaning is clear from the text alone.
+    pub fixes: Vec<Fix>,
+}
+
+impl Diagnostic {
+    pub fn new(code: Code, severity: Severity, span: Span, message: impl Into<String>) -> Self {
+        let (message, related, fixes) = (message.into(), Vec::new(), Vec::new());
+        Self {
+            code,
+            severity,
+            span,
+            message,
+            label: None,
+            help: None,
+            related,
+            trace: None,
+            unread: None,
+            fixes,
+        }
+    }
+
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self::new(code, Severity::Error, span, message)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Related {
+    pub span: Span,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}

@@ -1,0 +1,13 @@
+//! The inside of the `kmc-lsp` binary: text -> tree -> system -> findings -> LSP or terminal.
+//!
+//! It is a library only so that tests and fuzzers can reach it. The supported interfaces are the
+//! command line and the language server.
+#![doc(hidden)]
+
+pub mod cli;
+pub mod diagnostic;
+pub mod front;
+pub mod lsp;
+pub mod model;
+pub mod report;
+pub mod source;

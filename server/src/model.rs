@@ -1,0 +1,96 @@
+//! What a text means: systems, with the name and the source of each of their parts.
+//! Every front end lowers to this, and nothing after it needs to know the notation.
+
+use std::sync::Arc;
+
+use kmc_checker::{MessageId, ParticipantId, Place, System, TransitionId};
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::source::{Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    LocalTypes,
+    Machines,
+}
+
+/// One opened file, lowered. Lowering never fails: broken text gives partial models with problems.
+#[derive(Clone, Debug)]
+pub struct Lowered {
+    pub sources: Sources,
+    pub notation: Notation,
+    /// At least one, even for an empty or unreadable text.
+    pub models: Vec<Model>,
+    /// The file's `-- kmc: max-bound N`, with the span of the number.
+    pub max_bound: Option<(u32, Span)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    /// Present where a file can hold several systems.
+    pub name: Option<String>,
+    /// Where to show what concerns the whole system: the header of its first participant.
+    pub anchor: Span,
+    /// Well formed even when the text is not: what could not be understood is left out.
+    pub system: Arc<System>,
+    /// In step with `system.automata`.
+    pub participants: Vec<Participant>,
+    /// By [`MessageId`]: the message as spelt in the source, with its payload.
+    pub messages: Vec<String>,
+    /// Found without a search, in source order. Any error makes the system invalid.
+    pub problems: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Participant {
+    /// An unnamed machine goes by its index.
+    pub name: String,
+    /// The name, or `.outputs` for an unnamed machine.
+    pub header: Span,
+    /// The whole definition.
+    pub span: Span,
+    /// By state id.
+    pub states: Vec<StateSource>,
+    /// In step with the automaton's transitions. Several may share one source.
+    pub transitions: Vec<TransitionSource>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct StateSource {
+    /// A machine's state name or a recursion variable; other positions have none.
+    pub name: Option<String>,
+    /// In a local type, the action, choice or `end` at this position. In a machine, the state's
+    /// first mention as a source, or else its first mention.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TransitionSource {
+    /// `Server!req<int>` in a local type; the whole `q0 Server ! req q1` in a machine.
+    pub span: Span,
+    pub partner: Span,
+    /// The label with its payload.
+    pub message: Span,
+}
+
+impl Model {
+    pub fn is_valid(&self) -> bool {
+        self.problems.iter().all(|problem| problem.severity != Severity::Error)
+    }
+
+    pub fn participant(&self, id: ParticipantId) -> &Participant {
+        &self.participants[id.index()]
+    }
+
+    pub fn message(&self, id: MessageId) -> &str {
+        &self.messages[id.index()]
+    }
+
+    pub fn state(&self, place: Place) -> &StateSource {
+        &self.participant(place.participant).states[place.state.index()]
+    }
+
+    pub fn transition(&self, id: TransitionId) -> &TransitionSource {
+        &self.participant(id.participant).transitions[id.index as usize]
+    }
+}

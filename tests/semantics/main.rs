@@ -1,0 +1,1 @@
+//! Verdicts and traces, held to the definitions.
