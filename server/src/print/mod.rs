@@ -1,0 +1,1 @@
+//! Systems written out as text.
