@@ -1,0 +1,20 @@
+//! `mixed-state`: one state both sends and receives.
+
+use kmc_checker::{Place, TransitionId};
+
+use super::draft::Draft;
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::report::words::{Words, verb};
+
+pub fn diagnostic(words: &Words, place: Place, branches: &[TransitionId]) -> Diagnostic {
+    let message = format!(
+        "{} both sends and receives in this state, so it may send while a message for it is on its way. It {}.",
+        words.subject(place.participant),
+        words.activity(place),
+    );
+    let note = |id| format!("This branch {}s", verb(words.model.system.transition(id).direction));
+    let label = note(branches[0]).to_lowercase();
+    let mut draft = Draft::new(words, Code::MixedState, Severity::Warning, branches[0], message, &label);
+    draft.relate(branches, note);
+    draft.diagnostic
+}

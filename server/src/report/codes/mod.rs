@@ -1,0 +1,53 @@
+//! From the checker's lints and findings to diagnostics: one file a code.
+
+mod dead_transition;
+mod draft;
+mod ibi_violation;
+mod limit_reached;
+mod mixed_state;
+mod no_room;
+mod nondeterministic_state;
+mod stuck_receiver;
+mod unsafe_queue;
+
+use kmc_checker::{Finding, Lint, Outcome, Problem, Verdict};
+
+use super::words::Words;
+use super::{Collected, Limits};
+use crate::diagnostic::Diagnostic;
+pub use limit_reached::what_ran_out;
+
+pub(super) fn collect(words: &Words, outcome: Option<&Outcome>, limits: &Limits, found: &mut Collected) {
+    let (mut mixed, mut nondeterministic, mut unreachable) = (Vec::new(), Vec::new(), Vec::new());
+    for lint in kmc_checker::lint(&words.model.system) {
+        match lint {
+            Lint::Mixed { place, branches } => mixed.push((place, branches)),
+            Lint::Nondeterministic { branches, .. } => nondeterministic.push(branches),
+            Lint::Unreachable { branches, .. } => unreachable.extend(branches),
+        }
+    }
+    found.add(mixed, |(place, branches)| mixed_state::diagnostic(words, place, &branches));
+    found.add(nondeterministic, |branches| nondeterministic_state::diagnostic(words, &branches));
+    let untaken = outcome.map_or(&[][..], |outcome| &outcome.dead);
+    let dead = dead_transition::dead_sources(words.model, &unreachable, untaken);
+    found.add(dead, |(id, cause)| dead_transition::diagnostic(words, id, cause));
+
+    let Some(outcome) = outcome else { return };
+    found.add(&outcome.findings, |finding| diagnostic(words, finding, outcome.verdict));
+    let limit = outcome.limit.filter(|_| outcome.verdict == Verdict::Unknown);
+    found.add(limit, |limit| limit_reached::diagnostic(words, limit, outcome, limits));
+}
+
+fn diagnostic(words: &Words, finding: &Finding, verdict: Verdict) -> Diagnostic {
+    let draft = match &finding.problem {
+        Problem::Unread { send, reader, instead } => unsafe_queue::draft(words, *send, *reader, instead),
+        Problem::Stuck { receiver, awaited, cycle } => {
+            stuck_receiver::draft(words, *receiver, awaited, cycle, &finding.trace)
+        }
+        Problem::NoRoom { bound, sender, blocked, others_fit } => {
+            no_room::draft(words, *bound, *sender, blocked, *others_fit, &finding.trace)
+        }
+        Problem::Race { receiver, rivals } => ibi_violation::draft(words, *receiver, rivals, verdict),
+    };
+    draft.witnessed_by(finding)
+}

@@ -1,0 +1,21 @@
+//! `nondeterministic-state`: one action leads to different states.
+
+use kmc_checker::TransitionId;
+
+use super::draft::Draft;
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::report::words::Words;
+
+pub fn diagnostic(words: &Words, branches: &[TransitionId]) -> Diagnostic {
+    let first = branches[0];
+    let message = format!(
+        "{} in {} branches of this state, and may go on with {}. Its partner cannot tell which.",
+        words.step(first),
+        branches.len(),
+        if branches.len() == 2 { "either" } else { "any of them" },
+    );
+    let code = Code::NondeterministicState;
+    let mut draft = Draft::new(words, code, Severity::Warning, first, message, "one branch starts like this");
+    draft.relate(branches, |_| "This branch starts with the same action".into());
+    draft.diagnostic
+}

@@ -1,0 +1,110 @@
+//! `stuck-receiver`: a participant waits for ever.
+
+use kmc_checker::{Channel, Configuration, ParticipantId, Place, TransitionId};
+use rustc_hash::FxHashSet;
+
+use super::draft::Draft;
+use crate::diagnostic::{Code, Severity};
+use crate::report::MAX_RELATED;
+use crate::report::text::count;
+use crate::report::words::Words;
+
+/// How many partners, or links of a cycle, the message speaks of one by one.
+const MAX_EXPLAINED: usize = 8;
+
+pub fn draft<'a>(
+    words: &'a Words,
+    receiver: Place,
+    awaited: &[Place],
+    cycle: &[Place],
+    trace: &[TransitionId],
+) -> Draft<'a> {
+    let system = &words.model.system;
+    let (who, branches) = (words.subject(receiver.participant), words.branches(receiver));
+    let awaited = &awaited[..awaited.len().min(MAX_RELATED)];
+    let next: Vec<_> = awaited.iter().map(|&place| next_sends(words, place, receiver.participant)).collect();
+    let end = Configuration::after(system, trace);
+    let mut refused: Vec<_> =
+        branches.iter().filter_map(|&branch| end.as_ref()?.head(system.channel(branch))).collect();
+    refused.sort();
+    refused.dedup();
+
+    let message = if cycle.is_empty() {
+        let silent = awaited.iter().zip(&next).map(|(&place, next)| silence(words, receiver, place, next));
+        let in_the_way = refused.iter().map(|&send| {
+            format!("The next message from {} is {}.", words.name(send.participant), words.message(send))
+        });
+        let reasons: String =
+            silent.chain(in_the_way).take(MAX_EXPLAINED).map(|why| format!(" {why}")).collect();
+        format!("{who} waits for ever for {}.{reasons}", words.exchanges(&branches))
+    } else {
+        deadlock(words, cycle)
+    };
+
+    let mut draft =
+        Draft::new(words, Code::StuckReceiver, Severity::Error, branches[0], message, "waits here for ever");
+    draft.relate(&branches, |id| format!("{who} would also accept {}", words.exchange(id)));
+    for &place in cycle.iter().take(MAX_RELATED).chain(awaited) {
+        draft.relate_place(place);
+    }
+    draft.relate(&refused, |id| format!("{} is in the way, at the head of its queue", words.message(id)));
+    for sends in &next {
+        draft.relate(sends, |id| {
+            format!("{} would send {} here", words.subject(id.participant), words.exchange(id))
+        });
+    }
+    draft
+}
+
+fn deadlock(words: &Words, cycle: &[Place]) -> String {
+    let link = |i: usize| {
+        let (place, next) = (cycle[i], cycle[(i + 1) % cycle.len()].participant);
+        let mut branches = words.branches(place);
+        branches.retain(|&id| words.model.system.transition(id).partner == next);
+        format!("{} waits for {}", words.name(place.participant), words.exchanges(&branches))
+    };
+    let last = cycle.len() - 1;
+    let mut links: Vec<_> = (0..last.min(MAX_EXPLAINED)).map(link).collect();
+    if last > MAX_EXPLAINED {
+        links.push(format!("so on through {}", count(last - MAX_EXPLAINED, "more participant")));
+    }
+    format!("Deadlock: {}, and {}.", links.join(", "), link(last))
+}
+
+/// Why a partner sends nothing that the receiver accepts.
+fn silence(words: &Words, receiver: Place, partner: Place, next: &[TransitionId]) -> String {
+    let system = &words.model.system;
+    let (who, whom) = (words.subject(partner.participant), words.name(receiver.participant));
+    let exchange = |id: TransitionId| (system.channel(id), system.transition(id).message);
+    let accepted: FxHashSet<_> = words.branches(receiver).into_iter().map(exchange).collect();
+    if words.branches(partner).is_empty() {
+        format!("{who} has ended.")
+    } else if next.is_empty() {
+        format!("{who} sends nothing more to {whom}.")
+    } else if !next.iter().any(|&send| accepted.contains(&exchange(send))) {
+        format!("{who} can only send {} next.", words.exchanges(next))
+    } else {
+        format!("{who} never gets as far as sending it, and now {}.", words.activity(partner))
+    }
+}
+
+/// The sends by which a participant's automaton could next write to `to`, from a place.
+fn next_sends(words: &Words, from: Place, to: ParticipantId) -> Vec<TransitionId> {
+    let system = &words.model.system;
+    let channel = Channel { from: from.participant, to };
+    let (mut sends, mut pending, mut seen) = (Vec::new(), vec![from.state], FxHashSet::default());
+    while let Some(state) = pending.pop() {
+        if !seen.insert(state) {
+            continue;
+        }
+        for id in words.branches(Place { state, ..from }) {
+            if system.channel(id) == channel {
+                sends.push(id);
+            } else {
+                pending.push(system.transition(id).to);
+            }
+        }
+    }
+    sends.sort();
+    sends
+}
