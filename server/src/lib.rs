@@ -9,5 +9,7 @@ pub mod diagnostic;
 pub mod front;
 pub mod lsp;
 pub mod model;
+pub mod print;
 pub mod report;
 pub mod source;
+pub mod symbols;
