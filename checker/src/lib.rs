@@ -2,15 +2,35 @@
 //! (Lange and Yoshida, CAV 2019). Automata go in; a verdict and executions come out. This crate
 //! knows no text, no LSP, no async and no I/O.
 
+mod alphabet;
 mod budget;
+mod capacity;
+mod certain;
+mod check;
 mod configuration;
+mod dead;
+mod decide;
+mod group;
+mod layout;
 mod lint;
+mod loose;
+mod memo;
+mod net;
 mod outcome;
+mod probe;
+mod race;
+mod round;
+mod search;
+mod store;
 mod system;
+mod witness;
 
 pub use budget::{Budget, Cancel, Limit};
+pub use capacity::capacities;
+pub use check::{Options, Progress, check};
 pub use configuration::Configuration;
 pub use lint::{Lint, lint};
+pub use memo::Memo;
 pub use outcome::{Finding, Outcome, Problem, Proof, Stats, Verdict};
 pub use system::{
     Automaton, Channel, Direction, MessageId, ParticipantId, Place, StateId, System, Transition, TransitionId,

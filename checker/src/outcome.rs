@@ -1,6 +1,6 @@
 //! The output: a verdict, and findings that each carry an execution.
 
-use crate::{Limit, Place, TransitionId};
+use crate::{Limit, ParticipantId, Place, TransitionId};
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +62,8 @@ pub enum Problem {
         send: TransitionId,
         reader: Place,
         /// The receives by which the reader's automaton could next read that queue, from its
-        /// present state or a later one. Empty if it never reads the queue again.
+        /// present state or a later one. Empty if it never reads the queue again. It can hold a
+        /// receive of this very message, when the reader never gets that far.
         instead: Vec<TransitionId>,
     },
     /// A receiver never moves again.
@@ -95,5 +96,35 @@ impl Problem {
     /// Whether this proves the system unsafe.
     pub fn is_fault(&self) -> bool {
         matches!(self, Self::Unread { .. } | Self::Stuck { .. })
+    }
+}
+
+impl Outcome {
+    /// Gives every participant that is mentioned another id.
+    pub(crate) fn rename(&mut self, rename: &dyn Fn(ParticipantId) -> ParticipantId) {
+        let transition = |id: &mut TransitionId| id.participant = rename(id.participant);
+        let place = |place: &mut Place| place.participant = rename(place.participant);
+        self.dead.iter_mut().for_each(transition);
+        for Finding { problem, trace, also_waiting, also_unread } in &mut self.findings {
+            trace.iter_mut().chain(also_unread).for_each(transition);
+            also_waiting.iter_mut().for_each(place);
+            match problem {
+                Problem::Unread { send, reader, instead } => {
+                    instead.iter_mut().chain([send]).for_each(transition);
+                    place(reader);
+                }
+                Problem::Stuck { receiver, awaited, cycle } => {
+                    awaited.iter_mut().chain(cycle).chain([receiver]).for_each(place);
+                }
+                Problem::NoRoom { sender, blocked, .. } => {
+                    blocked.iter_mut().for_each(transition);
+                    place(sender);
+                }
+                Problem::Race { receiver, rivals } => {
+                    rivals.iter_mut().flat_map(|(send, receive)| [send, receive]).for_each(transition);
+                    place(receiver);
+                }
+            }
+        }
     }
 }

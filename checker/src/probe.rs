@@ -1,0 +1,51 @@
+//! Rules out bounds without searching them.
+
+use crate::loose::Loose;
+use crate::net::{MoveId, Net};
+use crate::search::Members;
+
+enum Outlook {
+    Move(MoveId),
+    /// Nobody that the participant waits for can ever move, and one of them for want of room.
+    Jammed,
+    Over,
+}
+
+/// The least bound in `from..=ceiling` that one execution from `at` does not show to be too small.
+/// `at` must be reachable at the bound `from`, and so is reachable at every larger one.
+pub(crate) fn least_possible(net: &Net, mut at: Loose, sender: usize, from: u32, ceiling: u32) -> u32 {
+    let mut members = Members::new(net.participants());
+    let mut bound = from;
+    let mut work = 16 * net.state_count() + 1024 * ceiling as usize;
+    while bound < ceiling && work > 0 {
+        match look(net, &at, sender, bound, &mut members) {
+            Outlook::Move(step) => at.fire(net, step),
+            Outlook::Jammed => bound += 1,
+            Outlook::Over => break,
+        }
+        work = work.saturating_sub(members.list.len());
+    }
+    bound
+}
+
+/// A move of the participant, or of someone that it waits for, directly or not.
+fn look(net: &Net, at: &Loose, participant: usize, bound: u32, members: &mut Members) -> Outlook {
+    members.restart(participant);
+    let (mut next, mut outlook) = (0, Outlook::Over);
+    while let Some(&member) = members.list.get(next) {
+        next += 1;
+        let ports = at.ports(net, member.into());
+        if ports.iter().any(|port| at.is_full(port, bound)) {
+            outlook = Outlook::Jammed;
+        } else if let Some(step) =
+            ports.iter().find_map(|p| if p.is_send { Some(p.moves.start) } else { at.readable(net, p) })
+        {
+            return Outlook::Move(step);
+        }
+        for port in ports.iter().filter(|p| at.is_full(p, bound) || (!p.is_send && at.head(p.link).is_none()))
+        {
+            members.add(port.partner as usize);
+        }
+    }
+    outlook
+}

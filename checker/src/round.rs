@@ -1,0 +1,203 @@
+//! One search at one bound, and what it shows.
+
+use rustc_hash::FxHashMap;
+
+use crate::certain::{self, Faults, Foresight};
+use crate::loose::Loose;
+use crate::net::{MoveId, Net};
+use crate::race::{self, Races};
+use crate::search::{Bottom, Event, Search, Strategy};
+use crate::store::Node;
+use crate::witness::cause::{Cause, Key, causes};
+use crate::{Budget, Limit, Place, Stats};
+
+/// How many more configurations to store after a fault, in case there is a second slip.
+pub(crate) const AFTER_FAULT: u32 = 20_000;
+/// How many more to store after a cut. The bound has failed by then, and only a fault is to be gained.
+const AFTER_CUT: u32 = 100_000;
+const PROGRESS_EVERY: u32 = 8_192;
+/// Caps on what is kept: distinct causes, distinct blocked senders, and nodes to choose the nearest from.
+const MOST_CAUSES: usize = 128;
+const MOST_BLOCKED: usize = 8;
+const MOST_NODES: usize = 64;
+
+/// How far a round goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// To the end unless the bound fails; but never past this many configurations.
+    UpTo(u32),
+    /// To the end or a fault, even past a cut.
+    Exhaustive,
+    /// Only as far as it takes to tell whether the proof closes.
+    ProofOnly,
+}
+
+/// What the rounds on one net share.
+pub(crate) struct Context<'a> {
+    pub net: &'a Net<'a>,
+    pub budget: &'a Budget,
+    pub foresight: Foresight<'a>,
+    /// Told the bound and the count of configurations while a search runs.
+    pub progress: &'a dyn Fn(u32, u64),
+    /// Of the latest search, even if a limit ended it.
+    pub stats: Stats,
+}
+
+pub(crate) struct Round<'a> {
+    pub search: Search<'a>,
+    pub bound: u32,
+    pub is_complete: bool,
+    pub is_cut: bool,
+    /// Certain faults, each with some nodes that show it.
+    pub faults: Vec<(Key, Vec<(Node, Cause)>)>,
+    /// Senders that find no room in a cut component, each with some nodes that show it.
+    pub blocked: Vec<(Place, Vec<Node>)>,
+    /// Found by [`Strategy::Single`], and voids all else that the round says.
+    pub race: Option<(usize, Vec<MoveId>)>,
+    fault_ids: FxHashMap<Key, usize>,
+    /// Whether some fault is certain only if there is no race.
+    relies_on_no_race: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(net: &'a Net<'a>, budget: &'a Budget, progress: &'a dyn Fn(u32, u64)) -> Self {
+        Self { net, budget, foresight: Foresight::new(net), progress, stats: Stats::default() }
+    }
+
+    /// The strategy to start with.
+    pub fn strategy(&self) -> Strategy {
+        if self.net.is_session { Strategy::Single } else { Strategy::Stubborn }
+    }
+
+    pub fn round(
+        &mut self,
+        capacities: &[u32],
+        strategy: Strategy,
+        effort: Effort,
+    ) -> Result<Round<'a>, Limit> {
+        let mut round = Round {
+            search: Search::new(self.net, capacities, strategy, &Loose::initial(self.net), self.budget)?,
+            bound: capacities.iter().copied().max().unwrap_or(1),
+            is_complete: false,
+            is_cut: false,
+            faults: Vec::new(),
+            blocked: Vec::new(),
+            race: None,
+            fault_ids: FxHashMap::default(),
+            relies_on_no_race: false,
+        };
+        let result = self.explore(&mut round, effort);
+        self.stats = round.search.stats();
+        result.map(|()| round)
+    }
+
+    fn explore(&mut self, round: &mut Round, effort: Effort) -> Result<(), Limit> {
+        let may_race = round.search.rules.strategy == Strategy::Single && self.net.can_race;
+        let mut stop_at = if let Effort::UpTo(most) = effort { most } else { u32::MAX };
+        // A racy system can make this search huge, so look for the race early and then ever more rarely.
+        let mut next_race_check = if may_race { 256 } else { u32::MAX };
+        let mut next_progress = PROGRESS_EVERY;
+        while !round.is_complete && round.race.is_none() {
+            let event = round.search.run(stop_at.min(next_race_check).min(next_progress))?;
+            let stored = round.search.store.len();
+            match event {
+                Event::Finished => round.is_complete = true,
+                Event::Bottom(bottom) => {
+                    self.judge(round, &bottom)?;
+                    let more = match effort {
+                        Effort::ProofOnly => 0,
+                        _ if !round.faults.is_empty() => AFTER_FAULT,
+                        Effort::UpTo(_) if round.is_cut => AFTER_CUT,
+                        _ => u32::MAX,
+                    };
+                    stop_at = stop_at.min(stored.saturating_add(more));
+                }
+                Event::Paused if stored >= stop_at => break,
+                Event::Paused if stored >= next_race_check => {
+                    next_race_check = stored.saturating_mul(8);
+                    self.look_for_race(round, false)?;
+                }
+                Event::Paused => {
+                    next_progress = stored.saturating_add(PROGRESS_EVERY);
+                    (self.progress)(round.bound, stored.into());
+                }
+            }
+        }
+        if may_race && round.race.is_none() {
+            self.look_for_race(round, round.is_proof() || round.relies_on_no_race)?;
+        }
+        Ok(())
+    }
+
+    fn look_for_race(&mut self, round: &mut Round, must_be_exact: bool) -> Result<(), Limit> {
+        let allowance = (!must_be_exact).then(|| 8 * round.search.store.len() as usize + 4_096);
+        if let Races::Found(receiver, moves) =
+            race::find(&round.search, &mut self.foresight, allowance, self.budget)?
+        {
+            round.race = Some((receiver, moves));
+        }
+        Ok(())
+    }
+
+    fn judge(&mut self, round: &mut Round, bottom: &Bottom) -> Result<(), Limit> {
+        let at = round.search.configuration(bottom.root);
+        let faults = if bottom.is_cut {
+            round.is_cut = true;
+            round.note_blocked(self.net, &at, bottom);
+            self.foresight.faults(&at)
+        } else if round.search.rules.strategy == Strategy::Bounded {
+            // This component is closed only under bounded moves, which proves nothing by itself.
+            let covered = certain::by_search(self.net, &at, round.bound, AFTER_CUT, self.budget)?;
+            covered.unwrap_or_else(|| self.foresight.faults(&at))
+        } else {
+            round.relies_on_no_race = true;
+            Faults { waiting: bottom.waiting.clone(), unread: bottom.unread.clone() }
+        };
+        if !faults.is_empty() {
+            for cause in causes(self.net, &mut self.foresight, &at, &faults) {
+                round.note_fault(cause.key(self.net, &at), bottom.root, cause);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Round<'_> {
+    /// Whether the round proves the system safe. Never ask it of [`Strategy::Bounded`].
+    pub fn is_proof(&self) -> bool {
+        self.is_complete && !self.is_cut && self.faults.is_empty() && self.race.is_none()
+    }
+
+    fn note_fault(&mut self, key: Key, node: Node, cause: Cause) {
+        match self.fault_ids.get(&key) {
+            Some(&id) if self.faults[id].1.len() < MOST_NODES => self.faults[id].1.push((node, cause)),
+            None if self.faults.len() < MOST_CAUSES => {
+                self.fault_ids.insert(key.clone(), self.faults.len());
+                self.faults.push((key, vec![(node, cause)]));
+            }
+            _ => {}
+        }
+    }
+
+    fn note_blocked(&mut self, net: &Net, at: &Loose, bottom: &Bottom) {
+        let bound = self.bound;
+        let full = |sender| at.ports(net, sender).iter().filter(move |port| at.is_full(port, bound));
+        let mut senders: Vec<_> = (0..net.participants()).filter(|&p| full(p).next().is_some()).collect();
+        // Prefer those who stay blocked, and of them those who are not just queueing behind another.
+        let stays = |&sender: &usize| !bottom.has_moved[sender];
+        let is_first =
+            |&sender: &usize| full(sender).any(|port| full(port.partner as usize).next().is_none());
+        for is_preferred in [&stays as &dyn Fn(&usize) -> bool, &is_first] {
+            if senders.iter().any(is_preferred) {
+                senders.retain(is_preferred);
+            }
+        }
+        for place in senders.into_iter().map(|sender| at.place(sender)) {
+            match self.blocked.iter().position(|(known, _)| *known == place) {
+                Some(id) if self.blocked[id].1.len() < MOST_NODES => self.blocked[id].1.push(bottom.root),
+                None if self.blocked.len() < MOST_BLOCKED => self.blocked.push((place, vec![bottom.root])),
+                _ => {}
+            }
+        }
+    }
+}

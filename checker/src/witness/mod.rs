@@ -1,0 +1,140 @@
+//! Turns what a search found into findings: whom to blame, and the least execution that shows it.
+
+pub(crate) mod cause;
+mod execution;
+pub(crate) mod merge;
+
+use self::cause::{Cause, Root};
+use self::execution::{Cut, Execution};
+use crate::certain::{self, Foresight, Subject};
+use crate::net::{MoveId, Net};
+use crate::{Budget, Direction, Finding, Limit, Place, Problem, TransitionId};
+
+/// How many configurations a search may store to show that a shorter trace is still a fault.
+const SHORTENING_STATES: u32 = 2_000;
+/// How many replayed steps the shortening of one trace may take, with each such search counted in full.
+const SHORTENING_WORK: usize = 300_000;
+
+fn finding(problem: Problem, execution: &Execution, cut: &Cut) -> Finding {
+    Finding { problem, trace: execution.trace(cut), also_waiting: Vec::new(), also_unread: Vec::new() }
+}
+
+/// `moves` end where `receiver` can read two queues.
+pub(crate) fn race(net: &Net, receiver: usize, moves: &[MoveId]) -> Finding {
+    let execution = Execution::new(net, moves);
+    let (end, mut cut) = (execution.end(), execution.nothing());
+    execution.include_all(&mut cut, receiver);
+    let readable =
+        end.ports(net, receiver).iter().filter_map(|port| Some((port.link, end.readable(net, port)?)));
+    let rival = |(link, receive)| {
+        let send = execution.include_head(&mut cut, link);
+        (send, execution::matching(net, receive, send))
+    };
+    let rivals = readable.take(2).map(rival).collect();
+    finding(Problem::Race { receiver: end.place(receiver), rivals }, &execution, &execution.close(cut))
+}
+
+/// `moves` end where `sender` lacks room at `bound`.
+pub(crate) fn no_room(net: &Net, sender: usize, bound: u32, moves: &[MoveId]) -> Finding {
+    let execution = Execution::new(net, moves);
+    let (end, mut cut) = (execution.end(), execution.nothing());
+    execution.include_all(&mut cut, sender);
+    let (mut blocked, mut others_fit) = (Vec::new(), false);
+    for port in end.ports(net, sender).iter().filter(|port| port.is_send) {
+        if end.is_full(port, bound) {
+            blocked.extend(port.moves.clone().flat_map(|id| net.transitions(id)));
+            execution.include_all(&mut cut, port.partner as usize);
+        } else {
+            others_fit = true;
+            execution.include_reads(&mut cut, port.link);
+        }
+    }
+    blocked.sort_unstable();
+    let problem = Problem::NoRoom { bound, sender: end.place(sender), blocked, others_fit };
+    finding(problem, &execution, &execution.close(cut))
+}
+
+/// `moves` end at the configuration for which `cause` was worked out.
+pub(crate) fn fault(
+    net: &Net,
+    foresight: &mut Foresight,
+    cause: &Cause,
+    moves: &[MoveId],
+    bound: u32,
+    budget: &Budget,
+) -> Result<Finding, Limit> {
+    let execution = Execution::new(net, moves);
+    let (end, mut needed) = (execution.end(), execution.nothing());
+    let subject = match &cause.root {
+        &Root::Unread { link, is_reader_stuck } => {
+            execution.include_head(&mut needed, link);
+            execution.include_reads(&mut needed, link);
+            if is_reader_stuck {
+                execution.include_all(&mut needed, net.links[link as usize].to);
+            }
+            Subject::Queue(link)
+        }
+        Root::Stuck(members) => {
+            members.iter().for_each(|&member| execution.include_all(&mut needed, member));
+            Subject::Receiver(members[0])
+        }
+    };
+    // A fault that the automata alone show is kept that plain, so that the reader can see it too.
+    let needs_search = !foresight.faults(&end).has(subject);
+    let cost = moves.len()
+        + net.participants()
+        + net.links.len()
+        + if needs_search { 2 * SHORTENING_STATES as usize } else { 0 };
+    let cut = execution.shorten(execution.close(needed), SHORTENING_WORK / cost + 1, |cut| {
+        let at = execution.configuration(cut);
+        let faults = match needs_search {
+            true => certain::by_search(net, &at, 2 * bound + 2, SHORTENING_STATES, budget),
+            false => Ok(Some(foresight.faults(&at))),
+        };
+        faults.is_ok_and(|faults| faults.is_some_and(|faults| faults.has(subject)))
+    });
+    if budget.poll() == Err(Limit::Cancelled) {
+        return Err(Limit::Cancelled);
+    }
+    let at = execution.configuration(&cut);
+    let problem = match &cause.root {
+        &Root::Unread { link, .. } => {
+            let (send, reader) = (execution.head(link), at.place(net.links[link as usize].to));
+            Problem::Unread { send, reader, instead: next_reads(net, reader, send) }
+        }
+        Root::Stuck(members) => {
+            let empty = at.ports(net, members[0]).iter().filter(|port| at.head(port.link).is_none());
+            let awaited = empty.map(|port| at.place(port.partner as usize)).collect();
+            let cycle =
+                members.iter().filter(|_| members.len() > 1).map(|&member| at.place(member)).collect();
+            Problem::Stuck { receiver: at.place(members[0]), awaited, cycle }
+        }
+    };
+    Ok(Finding {
+        also_waiting: cause.waiting.iter().map(|&participant| end.place(participant)).collect(),
+        also_unread: cause.unread.iter().map(|&link| execution.head(link)).collect(),
+        ..finding(problem, &execution, &cut)
+    })
+}
+
+/// The receives by which the reader's automaton could next read the queue that `send` writes.
+fn next_reads(net: &Net, reader: Place, send: TransitionId) -> Vec<TransitionId> {
+    let automaton = net.system.automaton(reader.participant);
+    let outgoing = automaton.outgoing();
+    let (mut seen, mut pending, mut reads) = (vec![false; outgoing.len()], vec![reader.state], Vec::new());
+    while let Some(state) = pending.pop() {
+        if std::mem::replace(&mut seen[state.index()], true) {
+            continue;
+        }
+        for &index in &outgoing[state.index()] {
+            let transition = &automaton.transitions[index as usize];
+            if transition.direction == Direction::Receive && transition.partner == send.participant {
+                reads.push(TransitionId { participant: reader.participant, index });
+            } else {
+                pending.push(transition.to);
+            }
+        }
+    }
+    reads.sort_unstable();
+    reads
+}
