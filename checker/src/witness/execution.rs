@@ -38,7 +38,8 @@ pub(super) fn matching(net: &Net, receive: MoveId, send: TransitionId) -> Transi
 
 impl<'n> Execution<'n> {
     pub fn new(net: &'n Net<'n>, moves: &[MoveId]) -> Self {
-        let (mut sends, mut reads) = (vec![Vec::new(); net.links.len()], vec![Vec::new(); net.links.len()]);
+        let (mut sends, mut reads) =
+            (vec![Vec::<usize>::new(); net.links.len()], vec![Vec::new(); net.links.len()]);
         let (mut steps, mut everything) = (Vec::<Step>::new(), vec![0; net.participants()]);
         for (at, &id) in moves.iter().enumerate() {
             let (step, link) = (net.step(id), net.step(id).link as usize);
