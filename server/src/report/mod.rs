@@ -11,6 +11,7 @@ use std::time::Duration;
 use kmc_checker::{Limit, Outcome, Proof, Stats, Verdict};
 
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::front::limits::MAX_BOUND;
 use crate::model::Model;
 use words::Words;
 
@@ -114,6 +115,11 @@ impl Report {
             omitted,
         }
     }
+}
+
+/// The maximum to suggest when the bounds up to this one have run out.
+pub fn larger_bound(bound: u32) -> Option<u32> {
+    (bound < MAX_BOUND).then(|| MAX_BOUND.min(2 * bound))
 }
 
 /// The name of a proof in JSON.

@@ -4,6 +4,7 @@ use kmc_checker::{Configuration, Place, TransitionId};
 
 use super::draft::Draft;
 use crate::diagnostic::{Code, Severity};
+use crate::report::larger_bound;
 use crate::report::words::Words;
 
 pub fn draft<'a>(
@@ -21,18 +22,20 @@ pub fn draft<'a>(
         true => (Code::ObiViolation, ", though other branches of this choice do"),
         false => (Code::NonExhaustiveSend, ""),
     };
-    let larger = bound.saturating_mul(2);
+    let larger = larger_bound(bound);
     let message = format!(
-        "{who} finds no room to send {}{choice}: {} is full at bound {bound}. \
-         Try bounds up to {larger}.",
+        "{who} finds no room to send {}{choice}: {} is full at bound {bound}. {}",
         words.exchange(send),
         words.queue(channel),
+        larger.map_or("No larger bound can be tried.".into(), |larger| format!("Try bounds up to {larger}.")),
     );
+    let how =
+        larger.map(|k| format!("Pass `--max-bound {k}`, or write `-- kmc: max-bound {k}` in the file. "));
 
     let mut draft = Draft::new(words, code, Severity::Warning, send, message, "the queue is full");
     draft.diagnostic.help = Some(format!(
-        "Pass `--max-bound {larger}`, or write `-- kmc: max-bound {larger}` in the file. If the queue fills at \
-         every bound, make {} wait for an answer from {} before it sends more.",
+        "{}If the queue fills at every bound, make {} wait for {} to catch up.",
+        how.unwrap_or_default(),
         words.name(channel.from),
         words.name(channel.to),
     ));

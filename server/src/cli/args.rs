@@ -1,0 +1,108 @@
+//! The commands and their flags. Comments on these items are the text of `--help`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use kmc_checker::{Budget, Cancel};
+
+use crate::front::limits::MAX_BOUND;
+use crate::model::Lowered;
+use crate::report::Limits;
+
+/// Proves message-passing protocols safe, by k-multiparty compatibility.
+///
+/// Without a command, runs the language server on standard input and output.
+#[derive(Parser)]
+#[command(name = "kmc-lsp", version, args_conflicts_with_subcommands = true)]
+pub struct Args {
+    /// Run the language server on standard input and output (the default)
+    #[arg(long)]
+    pub stdio: bool,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Prove protocols safe, or show an execution that goes wrong
+    #[command(after_help = "Exit status: 0 safe, 1 unsafe, 2 invalid or wrong usage, 3 unknown.\n\
+                            With several files, the first of 2, 1, 3 that occurs.")]
+    Check(Check),
+}
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// The files to check
+    #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub search: Search,
+    /// How to write the results
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+// How far to search for a verdict.
+#[derive(clap::Args)]
+pub struct Search {
+    /// The largest queue bound to try [default: the file's `-- kmc: max-bound`, or 8]
+    #[arg(long, value_name = "K", value_parser = bound())]
+    pub max_bound: Option<u32>,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+impl Search {
+    pub fn limits(&self, lowered: &Lowered) -> Limits {
+        let limits = self.spending.limits();
+        let of_file = lowered.max_bound.map(|(bound, _)| bound);
+        Limits { max_bound: self.max_bound.or(of_file).unwrap_or(limits.max_bound), ..limits }
+    }
+}
+
+// What one system may cost.
+#[derive(clap::Args)]
+pub struct Spending {
+    /// Give up on a system after this long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub time_limit: Duration,
+    /// Give up on a system when its search holds this much
+    #[arg(long, value_name = "MIB", default_value = "4096", value_parser = mebibytes)]
+    pub memory_limit: usize,
+}
+
+impl Spending {
+    pub fn limits(&self) -> Limits {
+        Limits { time: Some(self.time_limit), memory: Some(self.memory_limit), ..Limits::default() }
+    }
+
+    /// Its clock starts now.
+    pub fn budget(&self, cancel: &Cancel) -> Budget {
+        Budget::new(Some(self.time_limit), Some(self.memory_limit), cancel.clone())
+    }
+}
+
+pub fn bound() -> clap::builder::RangedI64ValueParser<u32> {
+    value_parser!(u32).range(1..=i64::from(MAX_BOUND))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds above 0, such as 10 or 0.5")
+}
+
+/// In bytes.
+fn mebibytes(text: &str) -> Result<usize, &'static str> {
+    let mebibytes = text.parse().ok().filter(|&mebibytes: &usize| mebibytes > 0);
+    mebibytes
+        .map(|mebibytes| mebibytes.saturating_mul(1 << 20))
+        .ok_or("expected a whole number of MiB above 0")
+}

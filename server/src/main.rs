@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    kmc_lsp::cli::run()
+}
