@@ -1,1 +1,10 @@
 //! The command line, driven as a user drives it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod corpus;
+mod examples;
+mod interface;
+mod interpreter;
+mod text;
