@@ -1,0 +1,1 @@
+vim.filetype.add({ extension = { kmc = 'kmc', fsa = 'kmc', cfsm = 'kmc' } })

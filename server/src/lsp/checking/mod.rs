@@ -1,0 +1,104 @@
+//! Each open document has one loop, which turns its latest input into published results.
+
+pub mod input;
+pub mod pool;
+pub mod results;
+mod search;
+mod session;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use tokio::sync::watch;
+use tokio::time::sleep_until;
+
+use super::convert::{self, FileDiagnostics};
+use super::workspace::Workspace;
+use super::{crash, status};
+use input::Input;
+use results::{Checked, Phase, Results};
+use search::Bench;
+use session::{GRACE, Session};
+
+/// A text up to this size is lowered at once, to learn whether a running search is still of use.
+/// A larger one would keep a useless search alive too long, and is lowered after the debounce.
+const LOWERED_AT_ONCE: usize = 64 << 10;
+
+pub type Latest = Option<Arc<Results>>;
+
+/// Runs until the sender of the input is dropped, which cancels the document's searches.
+pub async fn run(
+    workspace: Arc<Workspace>,
+    mut inputs: watch::Receiver<Input>,
+    latest: watch::Sender<Latest>,
+) {
+    let (uri, pool) = (inputs.borrow().snapshot.uri.clone(), workspace.pool.clone());
+    let bench = Arc::new(Bench { uri, pool, memo: Default::default(), news: Default::default() });
+    let mut session = Session::new(bench.clone());
+    let mut shown: Latest = None;
+    loop {
+        let (input, now) = (inputs.borrow_and_update().clone(), Instant::now());
+        let (due, mut is_steady) = (input.due, false);
+        if now < due && input.snapshot.text.len() > LOWERED_AT_ONCE {
+            session.abandon();
+        } else {
+            let (before, related) = (shown.clone(), workspace.abilities().related_information);
+            let step = tokio::task::spawn_blocking(move || {
+                let step = step(&mut session, &input, now, before.as_deref(), related);
+                (session, step)
+            });
+            let Ok((returned, (results, diagnostics))) = step.await else { return };
+            (session, is_steady) = (returned, results.is_steady);
+            // No handler can run between this test and the publishing.
+            if inputs.has_changed().is_ok_and(|has_changed| !has_changed) {
+                latest.send_replace(Some(results.clone()));
+                if let Some(diagnostics) = diagnostics {
+                    workspace.publish(&bench.uri, diagnostics);
+                }
+                if is_steady && now >= due {
+                    status::announce(&workspace, &results, shown.replace(results.clone()).as_deref());
+                }
+            }
+        }
+        let alarm = if now < due { due } else { due + GRACE };
+        tokio::select! {
+            changed = inputs.changed() => if changed.is_err() { return },
+            () = bench.news.notified() => {}
+            () = sleep_until(alarm.into()), if now < due || !is_steady => {}
+        }
+    }
+}
+
+/// The results, with their diagnostics if those should replace what was last shown.
+fn step(
+    session: &mut Session,
+    input: &Input,
+    now: Instant,
+    shown: Option<&Results>,
+    related: bool,
+) -> (Arc<Results>, Option<Vec<FileDiagnostics>>) {
+    let worded = |results: Results| {
+        let publishes =
+            results.is_steady && now >= input.due && shown.is_none_or(|shown| replaces(&results, shown));
+        let diagnostics = publishes.then(|| convert::all_diagnostics(&results, related));
+        (Arc::new(results), diagnostics)
+    };
+    crash::contain(|| worded(session.advance(input, now))).unwrap_or_else(|failure| {
+        session.abandon();
+        let diagnostics = vec![FileDiagnostics::failure(&input.snapshot, &failure)];
+        let (snapshot, systems) = (input.snapshot.clone(), vec![Checked::failed(failure)]);
+        (Arc::new(Results { epoch: input.epoch, snapshot, systems, is_steady: true }), Some(diagnostics))
+    })
+}
+
+fn replaces(new: &Results, shown: &Results) -> bool {
+    // Until a save, the editor keeps the last check's marks and moves them with the text. Only
+    // what needs no search, as it comes or goes, is worth losing them for.
+    let is_unsaved = |system: &Checked| system.phase == Phase::Unsaved;
+    let is_quiet = |system: &Checked| system.report.bound.is_some() || system.report.diagnostics.is_empty();
+    if new.systems.iter().all(is_unsaved) && new.systems.iter().chain(&shown.systems).all(is_quiet) {
+        return false;
+    }
+    let differs = |(a, b): (&Checked, &Checked)| !Arc::ptr_eq(&a.report, &b.report);
+    new.epoch != shown.epoch || new.systems.iter().zip(&shown.systems).any(differs)
+}

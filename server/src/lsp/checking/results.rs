@@ -1,0 +1,88 @@
+//! What is known of one version of a document at one moment.
+
+use std::sync::Arc;
+
+use kmc_checker::Stats;
+use lsp_types::Range;
+
+use crate::lsp::snapshot::Snapshot;
+use crate::model::Model;
+use crate::report::{Limits, Report, Status};
+
+pub struct Results {
+    pub epoch: u64,
+    pub snapshot: Arc<Snapshot>,
+    /// In step with the snapshot's models, unless lowering itself failed.
+    pub systems: Vec<Checked>,
+    /// False while a verdict may be moments away, when showing "checking" would only flicker.
+    pub is_steady: bool,
+}
+
+/// One system's part of the results.
+#[derive(Clone)]
+pub struct Checked {
+    pub name: Option<String>,
+    /// Where in the document itself to show what concerns the whole system.
+    pub anchor: Range,
+    pub phase: Phase,
+    /// Before the check is done: what needs no search, and any faults found so far.
+    pub report: Arc<Report>,
+    /// The verdict of an earlier text, until this one has its own.
+    pub stale: Option<Arc<Report>>,
+    pub limits: Limits,
+    /// The check panicked.
+    pub failure: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Edits are not checked until they are saved.
+    Unsaved,
+    Checking {
+        bound: u32,
+        states: u64,
+    },
+    Done,
+}
+
+impl Results {
+    pub fn models(&self) -> impl Iterator<Item = (&Model, &Checked)> {
+        self.snapshot.lowered().models.iter().zip(&self.systems)
+    }
+
+    pub fn checking(&self) -> Option<&Checked> {
+        self.systems.iter().find(|system| matches!(system.phase, Phase::Checking { .. }))
+    }
+}
+
+impl Checked {
+    pub fn failed(failure: String) -> Self {
+        let report = Report {
+            status: Status::Unknown,
+            bound: None,
+            proof: None,
+            stats: Stats::default(),
+            diagnostics: Vec::new(),
+            omitted: 0,
+            summary: "unknown: the check failed".into(),
+            ran_out: None,
+        };
+        Self {
+            name: None,
+            anchor: Range::default(),
+            phase: Phase::Done,
+            report: Arc::new(report),
+            stale: None,
+            limits: Limits::default(),
+            failure: Some(failure),
+        }
+    }
+
+    /// The verdict to show, and whether it is that of an earlier text.
+    pub fn verdict(&self) -> Option<(&Report, bool)> {
+        if self.phase == Phase::Done || self.report.status == Status::Unsafe {
+            return Some((&self.report, false));
+        }
+        self.stale.as_deref().map(|report| (report, true))
+    }
+}

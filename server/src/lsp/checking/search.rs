@@ -1,0 +1,155 @@
+//! The search of one system under one set of limits. It knows no text, so it outlives any edit that
+//! leaves the system as it was.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use kmc_checker::{Budget, Cancel, Limit, Memo, Options, Outcome, Progress, Stats, System, Verdict};
+use lsp_types::Url;
+use tokio::sync::Notify;
+
+use super::pool::{Class, Pool, Ticket};
+use crate::lsp::crash;
+use crate::report::Limits;
+
+/// How often a running search says how far it is.
+const HEARTBEAT: Duration = Duration::from_millis(250);
+
+/// What all the searches of one document share.
+pub struct Bench {
+    pub uri: Url,
+    pub pool: Arc<Pool>,
+    pub memo: Memo,
+    /// Signalled whenever a search has news.
+    pub news: Notify,
+}
+
+/// What a search has found so far.
+#[derive(Clone, Default)]
+pub struct Findings {
+    /// The bound in hand, or 0 before the search has said.
+    pub bound: u32,
+    pub states: u64,
+    /// Before the search is done, the faults found at a low bound.
+    pub outcome: Option<Arc<Outcome>>,
+    pub is_done: bool,
+    /// The search panicked.
+    pub failure: Option<String>,
+}
+
+/// Dropping it cancels whatever still runs.
+pub struct Search {
+    task: Arc<Task>,
+    ticket: Option<Ticket>,
+    was_stopped: bool,
+}
+
+struct Task {
+    system: Arc<System>,
+    limits: Limits,
+    bench: Arc<Bench>,
+    findings: Mutex<Findings>,
+}
+
+impl Search {
+    pub fn new(system: Arc<System>, limits: Limits, bench: Arc<Bench>) -> Self {
+        let task = Arc::new(Task { system, limits, bench, findings: Mutex::default() });
+        Self { task, ticket: None, was_stopped: false }
+    }
+
+    pub fn findings(&self) -> Findings {
+        self.task.findings().clone()
+    }
+
+    pub fn is_started(&self) -> bool {
+        self.ticket.is_some() || self.was_stopped
+    }
+
+    pub fn was_stopped(&self) -> bool {
+        self.was_stopped
+    }
+
+    pub fn start(&mut self, touched: Instant) {
+        if !self.is_started() {
+            let task = self.task.clone();
+            self.ticket =
+                Some(self.task.bench.pool.submit(Class::Verdict, touched, move |cancel| task.run(cancel)));
+        }
+    }
+
+    /// Ends the search at the user's wish. Faults that it has found stand.
+    pub fn stop(&mut self) {
+        let mut findings = self.task.findings();
+        if !std::mem::replace(&mut findings.is_done, true) {
+            let cancelled = Outcome {
+                verdict: Verdict::Unknown,
+                bound: findings.bound.max(self.task.limits.min_bound),
+                proof: None,
+                stats: Stats::default(),
+                findings: Vec::new(),
+                dead: Vec::new(),
+                limit: Some(Limit::Cancelled),
+            };
+            findings.outcome.get_or_insert(Arc::new(cancelled));
+            (self.ticket, self.was_stopped) = (None, true);
+        }
+    }
+}
+
+impl Task {
+    fn findings(&self) -> MutexGuard<'_, Findings> {
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn record(&self, change: impl FnOnce(&mut Findings)) {
+        let mut findings = self.findings();
+        if !findings.is_done {
+            change(&mut findings);
+            self.bench.news.notify_one();
+        }
+    }
+
+    fn budget(&self, cancel: &Cancel) -> Budget {
+        Budget::new(self.limits.time, self.limits.memory, cancel.clone())
+    }
+
+    fn run(&self, cancel: &Cancel) -> bool {
+        let last_beat = Mutex::new(Instant::now());
+        let observer = |progress| match progress {
+            Progress::Faults(outcome) => self.record(|findings| findings.outcome = Some(Arc::new(outcome))),
+            Progress::Searching { bound, states } => {
+                let mut findings = self.findings();
+                (findings.bound, findings.states) = (bound, states);
+                if let Ok(mut last) = last_beat.lock()
+                    && last.elapsed() >= HEARTBEAT
+                {
+                    *last = Instant::now();
+                    self.bench.news.notify_one();
+                }
+            }
+        };
+        let options = Options {
+            min_bound: self.limits.min_bound,
+            max_bound: self.limits.max_bound,
+            memo: Some(&self.bench.memo),
+            observer: Some(&observer),
+            ..Options::default()
+        };
+        let result = crash::contain(|| {
+            crash::on_demand("search", &self.bench.uri);
+            kmc_checker::check(&self.system, &options, &self.budget(cancel))
+        });
+        // An interrupted search may say unsafe and yet have missed faults, so the flag decides.
+        if cancel.is_cancelled() {
+            return false;
+        }
+        self.record(|findings| {
+            findings.is_done = true;
+            match result {
+                Ok(outcome) => findings.outcome = Some(Arc::new(outcome)),
+                Err(failure) => findings.failure = Some(failure),
+            }
+        });
+        true
+    }
+}

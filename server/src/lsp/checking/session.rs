@@ -1,0 +1,132 @@
+//! The searches of one document, kept in step with its input. This runs on a blocking thread.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use kmc_checker::{Outcome, System};
+use lsp_types::Range;
+use rustc_hash::FxHashMap;
+
+use super::input::{Cause, Input};
+use super::results::{Checked, Phase, Results};
+use super::search::{Bench, Search};
+use crate::lsp::crash;
+use crate::lsp::settings::CheckOn;
+use crate::model::Model;
+use crate::report::{Limits, Report, Status};
+use crate::source::FileId;
+
+/// How long after the debounce a check may run before the user is told that it is running.
+pub const GRACE: Duration = Duration::from_millis(150);
+
+pub struct Session {
+    bench: Arc<Bench>,
+    /// The epoch, limits and attempt that the slots were made for.
+    made_for: Option<(u64, Limits, u32)>,
+    /// In step with the models.
+    slots: Vec<Slot>,
+    /// The last verdict of each system, by its name.
+    verdicts: FxHashMap<Option<String>, Arc<Report>>,
+}
+
+struct Slot {
+    system: Arc<System>,
+    /// An invalid system has none.
+    search: Option<Search>,
+    /// The report, with the outcome that it words.
+    worded: Option<(Option<Arc<Outcome>>, Arc<Report>)>,
+}
+
+impl Session {
+    pub fn new(bench: Arc<Bench>) -> Self {
+        Self { bench, made_for: None, slots: Vec::new(), verdicts: FxHashMap::default() }
+    }
+
+    /// Cancels the searches that run, without waiting to see whether the next text needs them.
+    pub fn abandon(&mut self) {
+        for slot in &mut self.slots {
+            slot.search.take_if(|search| !search.findings().is_done);
+        }
+    }
+
+    /// Starts what is due, stops what is no longer wanted, and says where things stand.
+    pub fn advance(&mut self, input: &Input, now: Instant) -> Results {
+        crash::on_demand("lowering", &input.snapshot.uri);
+        let (models, limits) = (&input.snapshot.lowered().models, input.limits());
+        if self.made_for.is_none_or(|(epoch, ..)| epoch != input.epoch) {
+            self.reconcile(input, models, limits);
+        }
+        let mut systems = Vec::with_capacity(models.len());
+        for (slot, model) in self.slots.iter_mut().zip(models) {
+            let mut checked = slot.advance(input, now, model, limits);
+            if checked.phase != Phase::Done {
+                checked.stale = self.verdicts.get(&model.name).cloned();
+            } else if checked.report.status != Status::Invalid {
+                self.verdicts.insert(model.name.clone(), checked.report.clone());
+            }
+            systems.push(checked);
+        }
+        let mut results =
+            Results { epoch: input.epoch, snapshot: input.snapshot.clone(), systems, is_steady: true };
+        let has_early_fault = |it: &Checked| it.phase != Phase::Done && it.report.status == Status::Unsafe;
+        results.is_steady = results.checking().is_none()
+            || now >= input.due + GRACE
+            || results.systems.iter().any(has_early_fault);
+        results
+    }
+
+    /// Gives each valid model a search: the old one of an equal system where there is one.
+    fn reconcile(&mut self, input: &Input, models: &[Model], limits: Limits) {
+        let before = self.made_for.replace((input.epoch, limits, input.attempt));
+        let same_terms = before.is_some_and(|(_, old, attempt)| (old, attempt) == (limits, input.attempt));
+        let mut old = FxHashMap::<Arc<System>, Vec<Search>>::default();
+        for Slot { system, search, .. } in self.slots.drain(..).filter(|_| same_terms) {
+            let search = search.filter(|search| !search.was_stopped() || input.cause == Cause::Cancel);
+            old.entry(system).or_default().extend(search);
+        }
+        for model in models {
+            let search = model.is_valid().then(|| {
+                let kept = old.get_mut(&model.system).and_then(Vec::pop);
+                kept.unwrap_or_else(|| Search::new(model.system.clone(), limits, self.bench.clone()))
+            });
+            self.slots.push(Slot { system: model.system.clone(), search, worded: None });
+        }
+        let mut verdicts = std::mem::take(&mut self.verdicts);
+        self.verdicts = models.iter().filter_map(|model| verdicts.remove_entry(&model.name)).collect();
+    }
+}
+
+impl Slot {
+    fn advance(&mut self, input: &Input, now: Instant, model: &Model, limits: Limits) -> Checked {
+        let is_wanted = input.cause == Cause::Request || input.settings.check_on == CheckOn::Edit;
+        let (mut phase, mut outcome) = (Phase::Done, None);
+        let (name, anchor) = (model.name.clone(), anchor(input, model));
+        if let Some(search) = &mut self.search {
+            if input.cause == Cause::Cancel {
+                search.stop();
+            } else if is_wanted && now >= input.due {
+                search.start(input.touched);
+            }
+            let findings = search.findings();
+            if let Some(failure) = findings.failure {
+                return Checked { name, anchor, limits, ..Checked::failed(failure) };
+            }
+            outcome = findings.outcome;
+            if !is_wanted && !search.is_started() {
+                phase = Phase::Unsaved;
+            } else if !findings.is_done {
+                phase =
+                    Phase::Checking { bound: findings.bound.max(limits.min_bound), states: findings.states };
+            }
+        }
+        self.worded
+            .take_if(|(worded, _)| worded.as_ref().map(Arc::as_ptr) != outcome.as_ref().map(Arc::as_ptr));
+        let word = || (outcome.clone(), Arc::new(Report::new(model, outcome.as_deref(), &limits)));
+        let report = self.worded.get_or_insert_with(word).1.clone();
+        Checked { name, anchor, phase, report, stale: None, limits, failure: None }
+    }
+}
+
+fn anchor(input: &Input, model: &Model) -> Range {
+    if model.anchor.file == FileId(0) { input.snapshot.range(model.anchor) } else { Range::default() }
+}

@@ -1,0 +1,118 @@
+//! The project's own diagnostics and edits, as LSP has them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use lsp_types as lsp;
+use serde_json::json;
+
+use super::checking::results::Results;
+use super::settings::Abilities;
+use super::snapshot::Snapshot;
+use crate::diagnostic::{Code, Diagnostic, Edit, Severity};
+use crate::report::words::Words;
+use crate::source::{FileId, Span};
+
+const SOURCE: &str = "kmc";
+/// A longer trace keeps this many steps from its start, and as many from its end.
+const RELATED_STEPS: usize = 250;
+
+/// What one document's check has to say about one file.
+pub struct FileDiagnostics {
+    pub uri: lsp::Url,
+    pub version: Option<i32>,
+    pub diagnostics: Vec<lsp::Diagnostic>,
+}
+
+impl FileDiagnostics {
+    pub fn failure(snapshot: &Snapshot, message: &str) -> Self {
+        let diagnostics = vec![failure(lsp::Range::default(), message)];
+        Self { uri: snapshot.uri.clone(), version: Some(snapshot.version), diagnostics }
+    }
+}
+
+/// One entry for the document and for each file that it includes, even where there is nothing to say.
+pub fn all_diagnostics(results: &Results, with_related: bool) -> Vec<FileDiagnostics> {
+    let snapshot = &results.snapshot;
+    let empty = |file| FileDiagnostics {
+        uri: snapshot.uri_of(file).clone(),
+        version: snapshot.version_of(file),
+        diagnostics: Vec::new(),
+    };
+    let mut files: Vec<_> = snapshot.files().map(empty).collect();
+    for (system, (model, checked)) in results.models().enumerate() {
+        let words = Words::new(model);
+        files[0].diagnostics.extend(checked.failure.as_ref().map(|message| failure(checked.anchor, message)));
+        for (index, found) in checked.report.diagnostics.iter().enumerate() {
+            let mut converted = diagnostic(snapshot, found);
+            converted.related_information = with_related.then(|| related(snapshot, &words, found));
+            converted.data = found
+                .trace
+                .as_ref()
+                .map(|_| json!({"uri": snapshot.uri, "system": system, "diagnostic": index}));
+            files[found.span.file.0 as usize].diagnostics.push(converted);
+        }
+    }
+    files
+}
+
+pub fn diagnostic(snapshot: &Snapshot, found: &Diagnostic) -> lsp::Diagnostic {
+    lsp::Diagnostic {
+        range: snapshot.range(found.span),
+        severity: Some(match found.severity {
+            Severity::Error => lsp::DiagnosticSeverity::ERROR,
+            Severity::Warning => lsp::DiagnosticSeverity::WARNING,
+            Severity::Information => lsp::DiagnosticSeverity::INFORMATION,
+            Severity::Hint => lsp::DiagnosticSeverity::HINT,
+        }),
+        code: Some(lsp::NumberOrString::String(found.code.as_str().into())),
+        source: Some(SOURCE.into()),
+        message: found.message.clone(),
+        tags: (found.code == Code::DeadTransition).then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
+        ..Default::default()
+    }
+}
+
+fn failure(range: lsp::Range, message: &str) -> lsp::Diagnostic {
+    let (severity, code) = (lsp::DiagnosticSeverity::ERROR, "internal-error".to_owned());
+    let code = lsp::NumberOrString::String(code);
+    lsp::Diagnostic::new(range, Some(severity), Some(code), Some(SOURCE.into()), message.into(), None, None)
+}
+
+/// The diagnostic's other places, then each step of its trace.
+fn related(snapshot: &Snapshot, words: &Words, found: &Diagnostic) -> Vec<lsp::DiagnosticRelatedInformation> {
+    let at = |span: Span, message| lsp::DiagnosticRelatedInformation {
+        location: snapshot.location(span),
+        message,
+    };
+    let trace = found.trace.as_deref().unwrap_or_default();
+    let steps = (1..).zip(trace).filter(|&(n, _)| n <= RELATED_STEPS || n + RELATED_STEPS > trace.len());
+    let steps =
+        steps.map(|(n, &id)| at(words.model.transition(id).span, format!("Step {n}: {}", words.step(id))));
+    found.related.iter().map(|related| at(related.span, related.message.clone())).chain(steps).collect()
+}
+
+pub fn text_edit(snapshot: &Snapshot, edit: &Edit) -> lsp::TextEdit {
+    lsp::TextEdit::new(snapshot.range(edit.span), edit.text.clone())
+}
+
+/// Edits to the document and its includes, tied to their versions where the client can check them.
+pub fn workspace_edit(snapshot: &Snapshot, abilities: &Abilities, edits: &[Edit]) -> lsp::WorkspaceEdit {
+    let mut files = BTreeMap::<FileId, Vec<lsp::TextEdit>>::new();
+    for edit in edits {
+        files.entry(edit.span.file).or_default().push(text_edit(snapshot, edit));
+    }
+    let uri = |file| snapshot.uri_of(file).clone();
+    if !abilities.versioned_edits {
+        let changes: HashMap<_, _> = files.into_iter().map(|(file, edits)| (uri(file), edits)).collect();
+        return lsp::WorkspaceEdit::new(changes);
+    }
+    let versioned = |(file, edits): (FileId, Vec<_>)| lsp::TextDocumentEdit {
+        text_document: lsp::OptionalVersionedTextDocumentIdentifier {
+            uri: uri(file),
+            version: snapshot.version_of(file),
+        },
+        edits: edits.into_iter().map(lsp::OneOf::Left).collect(),
+    };
+    let changes = lsp::DocumentChanges::Edits(files.into_iter().map(versioned).collect());
+    lsp::WorkspaceEdit { document_changes: Some(changes), ..Default::default() }
+}

@@ -1,0 +1,135 @@
+//! One version of a document, immutable. Its tree and its models are computed on first use, by
+//! whichever background thread needs them first.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use lsp_types::{Location, Position, Range, TextDocumentContentChangeEvent, Url};
+
+use super::includes::Includes;
+use super::text::{Encoding, Text};
+use crate::front::{self, Language, Syntax};
+use crate::model::Lowered;
+use crate::source::{FileId, SourceFile, Span};
+
+pub struct Snapshot {
+    pub uri: Url,
+    pub version: i32,
+    pub text: Text,
+    pub language: Language,
+    path: PathBuf,
+    /// The latest tree that was built, with the edits since then applied.
+    base: Option<Syntax>,
+    parsed: OnceLock<(Arc<str>, Syntax)>,
+    analysed: OnceLock<(Lowered, Vec<Included>)>,
+    pub includes: Includes,
+}
+
+/// A file other than the document, as it was when the document was lowered.
+struct Included {
+    uri: Url,
+    /// Present if the text came from an open document.
+    version: Option<i32>,
+    text: Text,
+}
+
+impl Snapshot {
+    pub fn new(uri: Url, version: i32, text: Text, language: Language, includes: Includes) -> Self {
+        let (path, parsed, analysed) = (path_of(&uri), OnceLock::new(), OnceLock::new());
+        Self { uri, version, text, language, path, base: None, parsed, analysed, includes }
+    }
+
+    /// The next version. With no changes it is the same text, to be lowered again.
+    pub fn edited(&self, version: i32, changes: &[TextDocumentContentChangeEvent]) -> Self {
+        let mut text = self.text.clone();
+        let mut base = self.parsed.get().map(|(_, syntax)| syntax).or(self.base.as_ref()).cloned();
+        for change in changes {
+            let Some(range) = change.range else {
+                (text, base) = (Text::new(&change.text, text.encoding()), None);
+                continue;
+            };
+            let edit = text.replace(range, &change.text);
+            if let Some(base) = &mut base {
+                base.edit(&edit);
+            }
+        }
+        Self { base, ..Self::new(self.uri.clone(), version, text, self.language, self.includes.afresh()) }
+    }
+
+    pub fn syntax(&self) -> &Syntax {
+        &self.parsed().1
+    }
+
+    pub fn lowered(&self) -> &Lowered {
+        &self.analysed().0
+    }
+
+    pub fn offset(&self, position: Position) -> u32 {
+        self.text.offset(position)
+    }
+
+    /// A range of the document itself.
+    pub fn span(&self, range: Range) -> Span {
+        let (a, b) = (self.offset(range.start), self.offset(range.end));
+        Span { file: FileId(0), start: a.min(b), end: a.max(b) }
+    }
+
+    /// The range of a span in its own file, which may be an included one.
+    pub fn range(&self, span: Span) -> Range {
+        let text = self.included(span.file).map_or(&self.text, |file| &file.text);
+        Range::new(text.position(span.start), text.position(span.end))
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location::new(self.uri_of(span.file).clone(), self.range(span))
+    }
+
+    pub fn uri_of(&self, file: FileId) -> &Url {
+        self.included(file).map_or(&self.uri, |file| &file.uri)
+    }
+
+    /// Absent for a file that was read from disk.
+    pub fn version_of(&self, file: FileId) -> Option<i32> {
+        self.included(file).map_or(Some(self.version), |file| file.version)
+    }
+
+    /// The document, then what it includes.
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..=self.analysed().1.len() as u32).map(FileId)
+    }
+
+    fn included(&self, file: FileId) -> Option<&Included> {
+        let index = file.0.checked_sub(1)?;
+        self.analysed().1.get(index as usize)
+    }
+
+    fn parsed(&self) -> &(Arc<str>, Syntax) {
+        self.parsed.get_or_init(|| {
+            let source = Arc::<str>::from(self.text.contents());
+            let syntax = Syntax::parse(self.language, &source, self.base.as_ref());
+            (source, syntax)
+        })
+    }
+
+    fn analysed(&self) -> &(Lowered, Vec<Included>) {
+        self.analysed.get_or_init(|| {
+            let (source, syntax) = self.parsed();
+            let lowered = front::lower(SourceFile::new(&self.path, source.clone()), syntax, &self.includes);
+            let encoding = self.text.encoding();
+            let included =
+                lowered.sources.files[1..].iter().map(|file| self.locate(file, encoding)).collect();
+            (lowered, included)
+        })
+    }
+
+    fn locate(&self, file: &SourceFile, encoding: Encoding) -> Included {
+        let (uri, version) = self.includes.origin(&file.path).unwrap_or_else(|| (self.uri.clone(), None));
+        Included { uri, version, text: Text::new(&file.text, encoding) }
+    }
+}
+
+/// Where a document is, or a bare name for one that is not a file.
+pub fn path_of(uri: &Url) -> PathBuf {
+    let name = || uri.path().rsplit('/').next().unwrap_or_default().into();
+    (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten().unwrap_or_else(name)
+}

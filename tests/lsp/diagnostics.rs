@@ -1,0 +1,104 @@
+//! Diagnostics follow the text, and stand on the source that causes them.
+
+use serde_json::json;
+
+use crate::client::Editor;
+use crate::systems::{TWO_AHEAD, TYPO, ahead, endless};
+
+#[test]
+fn a_typo_is_marked_until_it_is_mended() {
+    let mut editor = Editor::start();
+    let mut document = editor.open("a.kmc", TYPO);
+    assert_eq!(editor.marks(&document), ["unsafe-queue: Consumer!itme"]);
+    assert_eq!(editor.diagnostics(&document)[0]["severity"], 1);
+    editor.replace(&mut document, "itme", "item");
+    assert!(editor.diagnostics(&document).is_empty());
+}
+
+#[test]
+fn each_code_stands_on_its_cause() {
+    let race = "S: {A?a; B?b; end, B?b; A?a; end}\nA: S!a; end\nB: S!b; end\n";
+    let one_side_full = "-- kmc: max-bound 1\nP: Q!a; {Q!a; R!go; end, R!go; Q!a; end}\n\
+                         Q: R?go; P?a; P?a; end\nR: P?go; Q!go; end\n";
+    let mut editor = Editor::start();
+    for (text, mark) in [
+        ("A: B?hello; end\nB: end\n", "stuck-receiver: B?hello"),
+        (&ahead(9), "non-exhaustive-send: Q!m"),
+        (one_side_full, "obi-violation: Q!a"),
+        (race, "ibi-violation: A?a"),
+        ("A: C!m; end\nB: end\n", "unknown-participant: C"),
+    ] {
+        let document = editor.open(&format!("{}.kmc", &mark[..3]), text);
+        let marks = editor.marks(&document);
+        assert!(marks.iter().any(|found| found == mark), "no {mark} in {marks:?}");
+    }
+}
+
+#[test]
+fn an_edit_cancels_the_check_before_it() {
+    let mut editor = Editor::with_options(json!({"timeLimit": 3600, "memoryLimit": 4096}));
+    let mut document = editor.open("a.kmc", &endless());
+    // More rounds than there are workers, each of which would be held for an hour.
+    for _ in 0..6 {
+        editor.status_when(&document, |status| status["systems"][0]["state"] == "checking");
+        editor.set_text(&mut document, TYPO);
+        assert_eq!(editor.marks(&document), ["unsafe-queue: Consumer!itme"]);
+        editor.set_text(&mut document, &endless());
+    }
+}
+
+#[test]
+fn what_is_published_belongs_to_its_version() {
+    let mut editor = Editor::start();
+    let mut document = editor.open("a.kmc", TYPO);
+    for round in 0..300 {
+        let (old, new) = if round % 2 == 0 { ("itme", "item") } else { ("item", "itme") };
+        editor.replace(&mut document, old, new);
+        if round % 7 == 0 {
+            editor.settled(&document);
+        }
+    }
+    assert_eq!(editor.marks(&document), ["unsafe-queue: Consumer!itme"]);
+    for published in editor.seen("textDocument/publishDiagnostics") {
+        let has_typo = published["version"].as_i64().unwrap() % 2 == 1;
+        assert!(has_typo || published["diagnostics"] == json!([]), "{published}");
+    }
+}
+
+#[test]
+fn closing_a_file_clears_its_diagnostics() {
+    let mut editor = Editor::start();
+    let document = editor.open("a.kmc", TYPO);
+    editor.settled(&document);
+    editor.unread.clear();
+    editor.close(&document);
+    assert_eq!(editor.expect("textDocument/publishDiagnostics", |_| true)["diagnostics"], json!([]));
+}
+
+#[test]
+fn columns_count_utf16_unless_the_client_offers_utf8() {
+    let text = "/* \u{1f600}\u{e9} */ A: B!m; end\nB: end\n";
+    for (offered, agreed, column) in
+        [(json!(["utf-16"]), "utf-16", 13), (json!(["utf-8", "utf-16"]), "utf-8", 16)]
+    {
+        let mut editor = Editor::with_capabilities(json!({"general": {"positionEncodings": offered}}));
+        assert_eq!(editor.server["capabilities"]["positionEncoding"], agreed);
+        let mut document = editor.open("a.kmc", text);
+        let range = editor.diagnostics(&document)[0]["range"].take();
+        assert_eq!(range["start"], json!({"line": 0, "character": column}));
+        editor.change(&mut document, json!([{"range": range, "text": "B?m"}]));
+        assert_eq!(editor.diagnostics(&document)[0]["code"], "stuck-receiver");
+    }
+}
+
+#[test]
+fn any_address_is_a_document() {
+    let mut editor = Editor::start();
+    for uri in ["untitled:Untitled-1", "file:///a%20b/%C3%A9%5B1%5D.kmc", "vscode-vfs://host/a.kmc"] {
+        let document = editor.open(uri, TWO_AHEAD);
+        assert_eq!(editor.settled(&document)["verdict"], "safe");
+    }
+    let raw = editor.open("file:///a b/\u{e9}[1].kmc", TYPO);
+    editor.expect("kmc/status", |status| status["systems"][0]["verdict"] == "unsafe");
+    assert!(editor.hover(&raw, "itme").contains("unsafe-queue"));
+}
