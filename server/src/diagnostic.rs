@@ -87,6 +87,31 @@ impl Diagnostic {
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
         Self::new(code, Severity::Error, span, message)
     }
+
+    pub fn with_label(self, label: impl Into<String>) -> Self {
+        Self { label: Some(label.into()), ..self }
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub fn with_related(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.related.push(Related { span, message: message.into() });
+        self
+    }
+
+    /// Adds a fix that writes `text` in place of each of `spans`.
+    pub fn with_fix(
+        mut self,
+        title: impl Into<String>,
+        spans: impl IntoIterator<Item = Span>,
+        text: &str,
+    ) -> Self {
+        let edits = spans.into_iter().map(|span| Edit { span, text: text.to_owned() }).collect();
+        self.fixes.push(Fix { title: title.into(), edits });
+        self
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,6 +7,7 @@ use kmc_checker::{MessageId, ParticipantId, Place, System, TransitionId};
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{Sources, Span};
+use crate::symbols::Symbols;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
@@ -23,6 +24,8 @@ pub struct Lowered {
     pub models: Vec<Model>,
     /// The file's `-- kmc: max-bound N`, with the span of the number.
     pub max_bound: Option<(u32, Span)>,
+    /// Empty after [`crate::front::read`], whose callers do not navigate.
+    pub symbols: Arc<Symbols>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -19,6 +19,30 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    /// The empty span at the start.
+    pub fn before(self) -> Span {
+        Span { end: self.start, ..self }
+    }
+
+    /// The empty span at the end.
+    pub fn after(self) -> Span {
+        Span { start: self.end, ..self }
+    }
+
+    /// A part of this span, by offsets from its start.
+    pub fn part(self, range: std::ops::Range<usize>) -> Span {
+        Span { start: self.start + range.start as u32, end: self.start + range.end as u32, ..self }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+
     /// True at both ends, where a cursor still touches the text.
     pub fn touches(self, file: FileId, offset: u32) -> bool {
         self.file == file && self.start <= offset && offset <= self.end

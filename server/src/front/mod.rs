@@ -1,56 +1,30 @@
-//! Text in, models out.
+//! Text in, models out. Reading never fails: broken text gives a partial model with problems.
 
+mod builder;
+mod directive;
+mod encoding;
+mod kmc;
 pub mod limits;
+mod names;
+mod partners;
+mod problems;
+mod syntax;
 
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tree_sitter::{InputEdit, Parser, Tree};
+pub use encoding::{Encoding, decode};
+pub use names::{closest, is_name, is_word};
+pub use syntax::{Language, Syntax};
 
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::Diagnostic;
 use crate::model::{Lowered, Model, Notation};
-use crate::source::{SourceFile, Sources, Span};
+use crate::source::{FileId, SourceFile, Sources};
+use crate::symbols::Symbols;
+use builder::Builder;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
-    Kmc,
-}
-
-impl Language {
-    pub fn of(_path: &Path) -> Self {
-        Self::Kmc
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Syntax {
-    language: Language,
-    tree: Option<Tree>,
-}
-
-impl Syntax {
-    pub fn parse(language: Language, text: &str, old: Option<&Syntax>) -> Self {
-        let mut parser = Parser::new();
-        parser.set_language(&kmc_grammar::KMC.into()).expect("the grammar suits the library");
-        Self { language, tree: parser.parse(text, old.and_then(Syntax::tree)) }
-    }
-
-    pub fn edit(&mut self, edit: &InputEdit) {
-        if let Some(tree) = &mut self.tree {
-            tree.edit(edit);
-        }
-    }
-
-    pub fn language(&self) -> Language {
-        self.language
-    }
-
-    pub fn tree(&self) -> Option<&Tree> {
-        self.tree.as_ref()
-    }
-}
-
+/// Where included files come from: the disk, or an editor's unsaved text.
 pub trait Loader {
     fn load(&self, path: &Path) -> io::Result<Arc<str>>;
 }
@@ -59,27 +33,63 @@ pub struct Disk;
 
 impl Loader for Disk {
     fn load(&self, path: &Path) -> io::Result<Arc<str>> {
-        std::fs::read_to_string(path).map(Arc::from)
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)?.take(limits::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        match limits::check_size(bytes.len()) {
+            Ok(()) => Ok(decode(&bytes).0.into()),
+            Err(problem) => Err(io::Error::new(io::ErrorKind::FileTooLarge, problem.message)),
+        }
     }
 }
 
-pub fn lower(file: SourceFile, _syntax: &Syntax, _loader: &dyn Loader) -> Lowered {
-    let problems = vec![Diagnostic::error(Code::Syntax, Span::default(), "This text cannot be read yet.")];
-    let models = vec![Model { problems, ..Model::default() }];
-    Lowered {
-        sources: Sources { files: vec![file] },
-        notation: Notation::LocalTypes,
-        models,
-        max_bound: None,
+/// Lowers a file whose text `syntax` was parsed from.
+pub fn lower(file: SourceFile, syntax: &Syntax, _loader: &dyn Loader) -> Lowered {
+    match (syntax.language(), syntax.parsed()) {
+        (_, Err(refusal)) => refused(file, refusal.clone()),
+        (Language::Kmc, Ok(tree)) => {
+            let tokens = kmc::Tokens::of(tree, FileId(0));
+            lower_kmc(file, tokens, Some(Symbols::default()))
+        }
     }
 }
 
+/// Reads a file as it was saved, for a caller that needs no [`Lowered::symbols`].
 pub fn read(path: impl Into<PathBuf>, bytes: &[u8]) -> Lowered {
-    read_text(path, &String::from_utf8_lossy(bytes))
+    if let Err(refusal) = limits::check_size(bytes.len()) {
+        return refused(SourceFile::new(path, ""), *refusal);
+    }
+    let file = SourceFile::new(path, decode(bytes).0);
+    match Language::of(&file.path) {
+        Language::Kmc => match kmc::Tokens::read(&file.text, FileId(0)) {
+            Ok(tokens) => lower_kmc(file, tokens, None),
+            Err(refusal) => refused(file, *refusal),
+        },
+    }
 }
 
 pub fn read_text(path: impl Into<PathBuf>, text: &str) -> Lowered {
     let file = SourceFile::new(path, text);
     let syntax = Syntax::parse(Language::of(&file.path), text, None);
     lower(file, &syntax, &Disk)
+}
+
+fn lower_kmc(file: SourceFile, tokens: kmc::Tokens, mut symbols: Option<Symbols>) -> Lowered {
+    let mut builder = Builder::new(symbols.as_mut(), 0);
+    let directives = directive::read(&file.text, &tokens.comments, &mut builder.problems);
+    let notation = kmc::lower(&file.text, tokens, &mut builder);
+    let models = vec![builder.finish()];
+    let mut symbols = symbols.unwrap_or_default();
+    symbols.sort();
+    let sources = Sources { files: vec![file] };
+    Lowered { sources, notation, models, max_bound: directives.max_bound, symbols: Arc::new(symbols) }
+}
+
+fn refused(file: SourceFile, refusal: Diagnostic) -> Lowered {
+    Lowered {
+        sources: Sources { files: vec![file] },
+        notation: Notation::LocalTypes,
+        models: vec![Model { problems: vec![refusal], ..Model::default() }],
+        max_bound: None,
+        symbols: Arc::default(),
+    }
 }

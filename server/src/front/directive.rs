@@ -1,0 +1,110 @@
+//! Comments that speak to the checker: `-- kmc: max-bound 16`.
+
+use super::limits::MAX_BOUND;
+use super::names::{closest, is_blank, list, quote};
+use super::problems::{Problems, suspect, syntax};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+
+const NAMES: [&str; 1] = ["max-bound"];
+
+#[derive(Default)]
+pub(super) struct Directives {
+    pub max_bound: Option<(u32, Span)>,
+}
+
+struct Directive<'t> {
+    name: &'static str,
+    name_span: Span,
+    argument: &'t str,
+    argument_span: Span,
+}
+
+/// Reads the directives among `comments`, each of which opens with two characters such as `--`.
+pub(super) fn read(text: &str, comments: &[Span], problems: &mut Problems) -> Directives {
+    let mut directives = Directives::default();
+    for &comment in comments {
+        let outcome = parse(&text[comment.range()], comment).and_then(|directive| match directive {
+            Some(directive) if directive.name == "max-bound" => directives.set_max_bound(&directive),
+            _ => Ok(()),
+        });
+        if let Err(problem) = outcome {
+            problems.push(*problem);
+        }
+    }
+    directives
+}
+
+impl Directives {
+    fn set_max_bound(&mut self, directive: &Directive) -> Result<(), Box<Diagnostic>> {
+        // Another comment may follow the number.
+        let number = directive.argument.split("--").next().unwrap_or_default().trim_end_matches(is_blank);
+        let span = directive.argument_span.part(0..number.len());
+        if !number.bytes().all(|b| b.is_ascii_digit()) || number.bytes().all(|b| b == b'0') {
+            let message = format!("Expected a whole number from 1 to {MAX_BOUND} after `max-bound`.");
+            return Err(syntax(if span.is_empty() { directive.name_span } else { span }, message).into());
+        }
+        let Some(bound) = number.parse().ok().filter(|&bound| bound <= MAX_BOUND) else {
+            let message = format!("This bound is larger than the limit of {MAX_BOUND}.");
+            let problem = Diagnostic::error(Code::InputTooLarge, span, message);
+            return Err(problem.with_fix(format!("Use {MAX_BOUND}"), [span], &MAX_BOUND.to_string()).into());
+        };
+        if let Some((first, first_span)) = self.max_bound {
+            let message = format!("This directive is ignored: the maximum bound is already set to {first}.");
+            return Err(suspect(span, message).with_related(first_span, "It is set here.").into());
+        }
+        self.max_bound = Some((bound, span));
+        Ok(())
+    }
+}
+
+/// A near miss is only a warning, because to KMC it is a comment like any other.
+fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnostic>> {
+    let block = comment.starts_with("/*");
+    let body = if block { comment.strip_suffix("*/").unwrap_or(comment) } else { comment };
+    let body = body.trim_end_matches(is_blank);
+    let place =
+        |rest: &str, length: usize| span.part(body.len() - rest.len()..body.len() - rest.len() + length);
+    let start = body.trim_start_matches(['-', '/', '*']).trim_start_matches(is_blank);
+    let (prefix, rest) = split_word(start);
+    let addressed = closest(prefix, ["kmc", "kmc-lsp"]).is_some();
+    let colon = rest.trim_start_matches(is_blank).strip_prefix(':');
+    let named = if addressed { colon.unwrap_or(rest).trim_start_matches(is_blank) } else { start };
+    let (mut written, mut rest) = split_word(named);
+    if written.eq_ignore_ascii_case("max") && rest.starts_with(' ') {
+        rest = split_word(&rest[1..]).1;
+        written = &named[..named.len() - rest.len()];
+    }
+    let argument = rest.trim_start_matches(|c| is_blank(c) || c == '=' || c == ':');
+    let certain = prefix == "kmc" && colon.is_some();
+    let name_span = place(named, written.len());
+
+    let abbreviated = certain && ["bound", "max"].contains(&written);
+    let Some(name) = closest(written, NAMES).or(abbreviated.then_some("max-bound")) else {
+        if !certain {
+            return Ok(None);
+        }
+        let message = format!("{} is not a directive, so this comment is ignored.", quote(written));
+        let help = format!("After `kmc:` comes {}.", list(NAMES.into_iter()));
+        return Err(suspect(place(start, start.len()), message).with_help(help).into());
+    };
+    if certain && written == name && !block {
+        let argument_span = place(argument, argument.len());
+        return Ok(Some(Directive { name, name_span, argument, argument_span }));
+    }
+    if !addressed && argument.parse::<u32>().is_err() {
+        return Ok(None);
+    }
+    let meant = format!("kmc: {name} {argument}");
+    let meant = meant.trim_end();
+    if block {
+        return Err(suspect(span, "A directive in a block comment is ignored. Use a line comment.").into());
+    }
+    let whole = place(start, start.len());
+    let problem = suspect(whole, format!("This directive is ignored. Did you mean {}?", quote(meant)));
+    Err(problem.with_fix(format!("Change to {}", quote(meant)), [whole], meant).into())
+}
+
+fn split_word(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|c: char| !c.is_alphabetic() && c != '-' && c != '_').unwrap_or(text.len()))
+}

@@ -1,0 +1,52 @@
+//! The problems of one system, up to the limit on how many are shown.
+
+use super::limits::MAX_PROBLEMS;
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::source::Span;
+
+#[derive(Default)]
+pub(super) struct Problems {
+    errors: Vec<Diagnostic>,
+    /// Apart from the errors, so that they can never crowd one out.
+    warnings: Vec<Diagnostic>,
+}
+
+impl Problems {
+    pub fn push(&mut self, problem: Diagnostic) {
+        let list = if problem.severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
+        if list.len() <= MAX_PROBLEMS {
+            list.push(problem);
+        }
+    }
+
+    /// Whether another error would go unseen, so that wording it is wasted work.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() > MAX_PROBLEMS
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    pub fn finish(self) -> Vec<Diagnostic> {
+        let mut all = self.errors;
+        all.sort_by_key(|problem| problem.span);
+        all.extend(self.warnings);
+        let cut = all.len() > MAX_PROBLEMS;
+        all.truncate(MAX_PROBLEMS);
+        all.sort_by_key(|problem| problem.span);
+        if cut && let Some(last) = all.last_mut() {
+            last.help = Some(format!("There are more problems: only {MAX_PROBLEMS} are shown."));
+        }
+        all
+    }
+}
+
+pub(super) fn syntax(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(Code::Syntax, span, message)
+}
+
+/// For text that is legal, and probably not what was meant.
+pub(super) fn suspect(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, Severity::Warning, span, message)
+}
