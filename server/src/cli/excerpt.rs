@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Element, Origin, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Renderer, Snippet};
 
 use crate::report::text::{is_control, plain};
 use crate::source::{SourceFile, Sources, Span};
@@ -16,6 +16,9 @@ const MAX_LINES_APART: usize = 500;
 const MAX_MARKED: usize = 160;
 /// The bytes shown on either side of them.
 const CONTEXT: usize = 60;
+
+/// Ends the true position in an excerpt's header. No cleaned text holds this control character.
+const END_OF_POSITION: char = '\u{91}';
 
 pub struct Mark<'a> {
     pub span: Span,
@@ -30,7 +33,17 @@ struct Placed<'a> {
     range: Range<usize>,
 }
 
-/// A header and an excerpt for each group of marks that lie together, the primary one's first.
+/// Renders a group that holds [`elements`], less the position that annotate-snippets appends to
+/// each header, whose column would be counted in the cut line.
+pub fn render(group: Group) -> String {
+    let text = Renderer::styled().render(&[group]);
+    let mut parts = text.split(END_OF_POSITION);
+    let first = parts.next().unwrap_or_default();
+    let rest = parts.map(|part| part.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit()));
+    std::iter::once(first).chain(rest).collect()
+}
+
+/// An excerpt for each group of marks that lie together, the primary one's first.
 pub fn elements<'a>(sources: &'a Sources, mut marks: Vec<Mark<'a>>) -> Vec<Element<'a>> {
     marks.sort_by_key(|mark| mark.span);
     let mut groups: Vec<Vec<Placed>> = Vec::new();
@@ -42,7 +55,7 @@ pub fn elements<'a>(sources: &'a Sources, mut marks: Vec<Mark<'a>>) -> Vec<Eleme
         }
     }
     groups.sort_by_key(|group| !group.iter().any(|placed| placed.mark.is_primary));
-    groups.iter().flat_map(|group| excerpt(sources.file(group[0].mark.span.file), group)).collect()
+    groups.iter().map(|group| excerpt(sources.file(group[0].mark.span.file), group)).collect()
 }
 
 fn place<'a>(file: &SourceFile, mark: Mark<'a>) -> Placed<'a> {
@@ -62,7 +75,7 @@ fn belongs(group: &[Placed], next: &Placed) -> bool {
         && !group.iter().any(far_along)
 }
 
-fn excerpt<'a>(file: &'a SourceFile, group: &[Placed<'a>]) -> [Element<'a>; 2] {
+fn excerpt<'a>(file: &'a SourceFile, group: &[Placed<'a>]) -> Element<'a> {
     let (mut source, mut annotations) = (String::new(), Vec::new());
     let mut next_line = group[0].line;
     for marks in group.chunk_by(|a, b| a.line == b.line) {
@@ -90,9 +103,8 @@ fn excerpt<'a>(file: &'a SourceFile, group: &[Placed<'a>]) -> [Element<'a>; 2] {
 
     let lead = group.iter().find(|placed| placed.mark.is_primary).unwrap_or(&group[0]);
     let (line, column) = file.line_column(lead.mark.span.start);
-    let origin =
-        Origin::path(plain(&file.path.to_string_lossy()).into_owned()).line(line).char_column(column);
-    [origin.into(), Snippet::source(source).line_start(group[0].line + 1).annotations(annotations).into()]
+    let header = format!("{}:{line}:{column}{END_OF_POSITION}", plain(&file.path.to_string_lossy()));
+    Snippet::source(source).path(header).line_start(group[0].line + 1).annotations(annotations).into()
 }
 
 /// Without its line end.

@@ -1,6 +1,6 @@
 //! Reports for a terminal, laid out as rustc's. The text is styled; `output` strips it if need be.
 
-use annotate_snippets::{Level, Renderer};
+use annotate_snippets::Level;
 
 use super::excerpt::{self, Mark};
 use super::output::{BOLD, GREEN, RED, YELLOW};
@@ -54,7 +54,7 @@ pub fn diagnostic(sources: &Sources, model: &Model, diagnostic: &Diagnostic) -> 
         group = group.element(Level::NOTE.message(note));
     }
     group = group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(plain(help))));
-    let mut text = Renderer::styled().render(&[group]) + "\n";
+    let mut text = excerpt::render(group) + "\n";
 
     if let Some(chart) = Chart::new(model, diagnostic) {
         text += &format!("{GREEN}note{GREEN:#}: how it happens\n{}", indented(&chart));
