@@ -11,7 +11,7 @@ const EXAMPLES: &[(&str, Option<u64>, &[&str])] = &[
     ("safe/lock-server.kmc", Some(1), &["ibi-violation"]),
     ("safe/replica-sync.kmc", Some(9), &[]),
     ("safe/two-phase-commit.fsa", Some(1), &[]),
-    ("unknown/growing-backlog.kmc", None, &["non-exhaustive-send"]),
+    ("unknown/growing-backlog.kmc", None, &["non-exhaustive-send", "non-exhaustive-send"]),
     ("unsafe/crossing-messages.kmc", None, &["unsafe-queue", "unsafe-queue", "mixed-state", "mixed-state"]),
     ("unsafe/deadlock.kmc", None, &["stuck-receiver"]),
     ("unsafe/forgotten-participant.kmc", None, &["stuck-receiver"]),

@@ -63,5 +63,9 @@ pub fn diagnostic(sources: &Sources, model: &Model, diagnostic: &Diagnostic) -> 
 }
 
 pub fn indented(chart: &Chart) -> String {
-    chart.text(Size::default()).lines().map(|line| format!("    {line}\n")).collect()
+    chart
+        .text(Size::default())
+        .lines()
+        .map(|line| format!("    {line}").trim_end().to_owned() + "\n")
+        .collect()
 }

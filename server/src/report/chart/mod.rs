@@ -181,7 +181,7 @@ impl<'a> Chart<'a> {
     /// The sequence chart, then the configuration that it ends in. Lines end without a last newline.
     pub fn text(&self, size: Size) -> String {
         let mut lines = text::lines(self, size);
-        lines.push(if self.steps.is_empty() { "At the very start:" } else { "In the end:" }.into());
+        lines.push(if self.steps.is_empty() { "At the very start:" } else { "\nIn the end:" }.into());
         lines.extend(self.ending(size.width.saturating_sub(2)).iter().map(|line| format!("  {line}")));
         lines.join("\n")
     }

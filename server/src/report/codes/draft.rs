@@ -60,10 +60,10 @@ impl<'a> Draft<'a> {
     /// Adds the finding's trace, and what its slip leaves waiting or unread.
     pub fn witnessed_by(mut self, finding: &Finding) -> Diagnostic {
         let words = self.words;
-        self.relate(&finding.also_unread, |id| format!("As a result, {} is left unread", words.exchange(id)));
+        self.relate(&finding.also_unread, |id| format!("as a result, {} is left unread", words.exchange(id)));
         for &place in finding.also_waiting.iter().take(MAX_RELATED) {
             let who = words.name(place.participant);
-            let note = |id| format!("As a result, {who} is left waiting for {}", words.exchange(id));
+            let note = |id| format!("as a result, {who} is left waiting for {}", words.exchange(id));
             self.relate(&words.branches(place), note);
         }
         Diagnostic { trace: Some(finding.trace.clone()), ..self.diagnostic }

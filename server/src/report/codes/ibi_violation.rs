@@ -27,7 +27,7 @@ pub fn draft<'a>(
     );
     let mut draft =
         Draft::new(words, Code::IbiViolation, severity, receives[0], message, "may read this first");
-    draft.relate(&receives, |id| format!("Or {who} may read {} first", words.exchange(id)));
+    draft.relate(&receives, |id| format!("or {who} may read {} first", words.exchange(id)));
     draft.relate(&sends, |id| format!("{} here", words.step(id)));
     draft
 }

@@ -12,8 +12,8 @@ pub fn diagnostic(words: &Words, place: Place, branches: &[TransitionId]) -> Dia
         words.subject(place.participant),
         words.activity(place),
     );
-    let note = |id| format!("This branch {}s", verb(words.model.system.transition(id).direction));
-    let label = note(branches[0]).to_lowercase();
+    let note = |id| format!("this branch {}s", verb(words.model.system.transition(id).direction));
+    let label = note(branches[0]);
     let mut draft = Draft::new(words, Code::MixedState, Severity::Warning, branches[0], message, &label);
     draft.relate(branches, note);
     draft.diagnostic

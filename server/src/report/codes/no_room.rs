@@ -39,9 +39,9 @@ pub fn draft<'a>(
         words.name(channel.from),
         words.name(channel.to),
     ));
-    draft.relate(blocked, |id| format!("There is no room for {} either", words.exchange(id)));
+    draft.relate(blocked, |id| format!("there is no room for {} either", words.exchange(id)));
     draft.relate(&words.sends_and_receives(sender).0, |id| {
-        format!("There is room for {}", words.exchange(id))
+        format!("there is room for {}", words.exchange(id))
     });
     if let Some(end) = Configuration::after(system, trace) {
         draft.relate_place(end.place(channel.to));

@@ -16,6 +16,6 @@ pub fn diagnostic(words: &Words, branches: &[TransitionId]) -> Diagnostic {
     );
     let code = Code::NondeterministicState;
     let mut draft = Draft::new(words, code, Severity::Warning, first, message, "one branch starts like this");
-    draft.relate(branches, |_| "This branch starts with the same action".into());
+    draft.relate(branches, |_| "this branch starts with the same action".into());
     draft.diagnostic
 }
