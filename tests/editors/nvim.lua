@@ -10,7 +10,7 @@ assert(vim.fn.executable('kmc-lsp') == 1, 'kmc-lsp is not on PATH')
 
 -- What start-up does for a folder on the runtime path.
 vim.opt.runtimepath:prepend(root .. '/editors/nvim')
-vim.cmd('runtime plugin/kmc.lua ftdetect/kmc.lua')
+vim.cmd('runtime! plugin/kmc.lua ftdetect/kmc.lua')
 
 local function wait_for(what, condition)
   assert(vim.wait(30000, condition, 10), 'timed out waiting for ' .. what)

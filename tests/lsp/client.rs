@@ -180,7 +180,9 @@ impl Editor {
 
     fn receive(&mut self) {
         let message = self.output.recv_timeout(PATIENCE);
-        let message = message.unwrap_or_else(|error| panic!("{error}; unread: {:#?}", self.unread));
+        let last =
+            || self.unread.iter().rev().take(3).map(|message| format!("\n{:.600}", message.to_string()));
+        let message = message.unwrap_or_else(|error| panic!("{error}, after: {}", String::from_iter(last())));
         let params = &message["params"];
         let uri = || params["uri"].as_str().unwrap().to_owned();
         match message["method"].as_str() {
@@ -200,6 +202,25 @@ impl Editor {
             _ => {}
         }
         self.unread.push_back(message);
+    }
+
+    /// Fails if some thread of the server keeps running. Without Linux's `/proc` it sees nothing.
+    pub fn assert_goes_idle(&self) {
+        let is_running = || {
+            let threads =
+                std::fs::read_dir(format!("/proc/{}/task", self.process.id())).into_iter().flatten();
+            let mut stats = threads.flat_map(|thread| std::fs::read_to_string(thread?.path().join("stat")));
+            stats.any(|stat| stat.contains(") R "))
+        };
+        let mut quiet = 0;
+        for _ in 0..1000 {
+            quiet = if is_running() { 0 } else { quiet + 1 };
+            if quiet == 5 {
+                return;
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        panic!("the server is still at work");
     }
 
     pub fn close_input(&mut self) {

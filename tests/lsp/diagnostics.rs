@@ -38,13 +38,10 @@ fn each_code_stands_on_its_cause() {
 fn an_edit_cancels_the_check_before_it() {
     let mut editor = Editor::with_options(json!({"timeLimit": 3600, "memoryLimit": 4096}));
     let mut document = editor.open("a.kmc", &endless());
-    // More rounds than there are workers, each of which would be held for an hour.
-    for _ in 0..6 {
-        editor.status_when(&document, |status| status["systems"][0]["state"] == "checking");
-        editor.set_text(&mut document, TYPO);
-        assert_eq!(editor.marks(&document), ["unsafe-queue: Consumer!itme"]);
-        editor.set_text(&mut document, &endless());
-    }
+    editor.status_when(&document, |status| status["systems"][0]["state"] == "checking");
+    editor.set_text(&mut document, TYPO);
+    assert_eq!(editor.marks(&document), ["unsafe-queue: Consumer!itme"]);
+    editor.assert_goes_idle();
 }
 
 #[test]

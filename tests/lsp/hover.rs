@@ -11,7 +11,20 @@ fn a_diagnostic_shows_its_execution_and_where_it_ends() {
     let document =
         editor.open("a.kmc", "Client: Server!req; Server?ok; end\nServer: Client?req; Client!okay; end\n");
     editor.settled(&document);
-    insta::assert_snapshot!(editor.hover(&document, "okay"), @"");
+    insta::assert_snapshot!(editor.hover(&document, "okay"), @r"
+    **unsafe-queue**: Client never reads `okay` from Server. In this state it accepts only `ok`.
+
+    ```text
+       Client           Server  queue
+    1     ●─ sends req ──> │    [req]
+    2     │ ── reads req ─>●    []
+    3     │ <─ sends okay ─●    [okay]  never read
+    In the end:
+      Client waits for `ok` from Server
+      Server has ended
+      Queue Server → Client holds [okay], stuck at step 3
+    ```
+    ");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::lsp::context::Context;
 use crate::lsp::markup::Markup;
 use crate::lsp::status;
-use crate::model::Model;
+use crate::model::{Model, Notation, Participant};
 use crate::report::chart::{Chart, Size};
 use crate::source::{FileId, Span};
 
@@ -31,13 +31,19 @@ pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
         covered.get_or_insert(found.span);
     }
 
+    // A machine's header is its whole `.outputs Name`.
+    let header = |it: &Participant| match cx.lowered().notation {
+        Notation::Machines => Span { start: it.span.start, ..it.header },
+        _ => it.header,
+    };
     for (index, model) in cx.lowered().models.iter().enumerate() {
-        if let Some(participant) = model.participants.iter().find(|participant| is_here(participant.header)) {
+        if let Some(participant) = model.participants.iter().find(|participant| is_here(header(participant)))
+        {
             let checked = cx.systems().nth(index).map(|(_, checked)| checked);
             markup.rule();
             markup.titled("Participant", &format!("`{}`", participant.name));
             markup.prose(&checked.map_or("checking…".into(), status::line));
-            covered.get_or_insert(participant.header);
+            covered.get_or_insert(header(participant));
         }
     }
     let range = Some(cx.snapshot.range(covered?));
