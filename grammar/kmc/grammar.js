@@ -99,7 +99,7 @@ module.exports = grammar({
 
     machine: $ => prec.right(seq(
       '.outputs',
-      optional(choice(field('name', alias($._word, $.name)), $._line_end)),
+      choice(field('name', alias($._word, $.name)), $._line_end, $.graph),
       repeat($._machine_item),
       optional('.end'),
     )),

@@ -7,7 +7,7 @@
 #endif
 
 #define LANGUAGE_VERSION 14
-#define STATE_COUNT 81
+#define STATE_COUNT 79
 #define LARGE_STATE_COUNT 2
 #define SYMBOL_COUNT 48
 #define ALIAS_COUNT 2
@@ -572,8 +572,6 @@ static const TSStateId ts_primary_state_ids[STATE_COUNT] = {
   [76] = 76,
   [77] = 77,
   [78] = 78,
-  [79] = 79,
-  [80] = 80,
 };
 
 static const TSCharacterRange extras_character_set_1[] = {
@@ -622,973 +620,711 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
   eof = lexer->eof(lexer);
   switch (state) {
     case 0:
-      if (eof) ADVANCE(40);
+      if (eof) ADVANCE(38);
       ADVANCE_MAP(
-        '!', 54,
-        ',', 45,
-        '-', 73,
-        '.', 51,
-        ':', 44,
-        ';', 48,
-        '<', 49,
-        '>', 50,
-        '?', 56,
-        'e', 63,
-        'g', 65,
-        'r', 61,
-        '{', 52,
-        '}', 46,
+        '!', 51,
+        ',', 42,
+        '-', 68,
+        '.', 48,
+        ':', 41,
+        ';', 45,
+        '<', 46,
+        '>', 47,
+        '?', 52,
+        'e', 58,
+        'g', 60,
+        'r', 56,
+        '{', 49,
+        '}', 43,
       );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(0);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           ('=' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(66);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(61);
       END_STATE();
     case 1:
-      if (lookahead == '!') ADVANCE(54);
-      if (lookahead == '-') ADVANCE(132);
-      if (lookahead == '/') ADVANCE(134);
-      if (lookahead == '?') ADVANCE(56);
+      if (lookahead == '!') ADVANCE(51);
+      if (lookahead == '-') ADVANCE(103);
+      if (lookahead == '/') ADVANCE(105);
+      if (lookahead == '?') ADVANCE(52);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(1);
-      if (lookahead != 0) ADVANCE(133);
+      if (lookahead != 0) ADVANCE(104);
       END_STATE();
     case 2:
-      if (lookahead == '-') ADVANCE(43);
+      if (lookahead == '-') ADVANCE(40);
       END_STATE();
     case 3:
-      if (lookahead == '-') ADVANCE(85);
-      if (lookahead == '/') ADVANCE(131);
-      if (lookahead == 'g') ADVANCE(101);
+      if (lookahead == '-') ADVANCE(76);
+      if (lookahead == '.') ADVANCE(93);
+      if (lookahead == '/') ADVANCE(102);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(3);
-      if (lookahead != 0) ADVANCE(109);
+      if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 4:
-      if (lookahead == '-') ADVANCE(85);
-      if (lookahead == '/') ADVANCE(131);
+      if (lookahead == '-') ADVANCE(76);
+      if (lookahead == '/') ADVANCE(102);
+      if (lookahead == 'g') ADVANCE(92);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(4);
-      if (lookahead != 0) ADVANCE(109);
+      if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 5:
-      if (lookahead == '-') ADVANCE(136);
-      if (lookahead == '/') ADVANCE(141);
+      if (lookahead == '-') ADVANCE(76);
+      if (lookahead == '/') ADVANCE(102);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(5);
+      if (lookahead != 0) ADVANCE(101);
+      END_STATE();
+    case 6:
+      if (lookahead == '-') ADVANCE(107);
+      if (lookahead == '/') ADVANCE(112);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(6);
       if ((!eof && lookahead <= '.') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(140);
-      if (lookahead > '/') ADVANCE(137);
-      END_STATE();
-    case 6:
-      if (lookahead == '-') ADVANCE(2);
-      if (lookahead == ':') ADVANCE(44);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(6);
+          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
+      if (lookahead > '/') ADVANCE(108);
       END_STATE();
     case 7:
-      if (lookahead == '<') ADVANCE(20);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(7);
+      if (lookahead == '-') ADVANCE(2);
+      if (lookahead == ':') ADVANCE(41);
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(7);
       END_STATE();
     case 8:
-      if (lookahead == '>') ADVANCE(135);
+      if (lookahead == '<') ADVANCE(21);
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(8);
       END_STATE();
     case 9:
-      if (lookahead == '>') ADVANCE(135);
+      if (lookahead == '>') ADVANCE(106);
       if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(8);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(9);
+          lookahead == ' ') ADVANCE(9);
       END_STATE();
     case 10:
-      if (lookahead == 'a') ADVANCE(16);
+      if (lookahead == '>') ADVANCE(106);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(9);
+      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(10);
       END_STATE();
     case 11:
-      if (lookahead == 'e') ADVANCE(78);
+      if (lookahead == 'a') ADVANCE(17);
       END_STATE();
     case 12:
-      if (lookahead == 'p') ADVANCE(19);
+      if (lookahead == 'e') ADVANCE(72);
       END_STATE();
     case 13:
-      if (lookahead == 's') ADVANCE(75);
+      if (lookahead == 'p') ADVANCE(20);
       END_STATE();
     case 14:
-      if (lookahead == 't') ADVANCE(10);
+      if (lookahead == 's') ADVANCE(70);
       END_STATE();
     case 15:
-      if (lookahead == 't') ADVANCE(12);
-      END_STATE();
-    case 16:
       if (lookahead == 't') ADVANCE(11);
       END_STATE();
-    case 17:
+    case 16:
       if (lookahead == 't') ADVANCE(13);
       END_STATE();
+    case 17:
+      if (lookahead == 't') ADVANCE(12);
+      END_STATE();
     case 18:
-      if (lookahead == 'u') ADVANCE(15);
+      if (lookahead == 't') ADVANCE(14);
       END_STATE();
     case 19:
-      if (lookahead == 'u') ADVANCE(17);
+      if (lookahead == 'u') ADVANCE(16);
       END_STATE();
     case 20:
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(20);
-      if (set_contains(sym__label_word_character_set_2, 16, lookahead)) ADVANCE(9);
+      if (lookahead == 'u') ADVANCE(18);
       END_STATE();
     case 21:
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(129);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(21);
+      if (set_contains(sym__label_word_character_set_2, 16, lookahead)) ADVANCE(10);
       END_STATE();
     case 22:
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
+      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(104);
       END_STATE();
     case 23:
-      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(133);
+      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(104);
       END_STATE();
     case 24:
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(133);
+      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(101);
       END_STATE();
     case 25:
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(109);
+      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(111);
       END_STATE();
     case 26:
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(140);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 27:
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(111);
       END_STATE();
     case 28:
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(140);
+      if (eof) ADVANCE(38);
+      ADVANCE_MAP(
+        '!', 51,
+        ',', 42,
+        '-', 68,
+        '.', 48,
+        '?', 52,
+        'e', 65,
+        'r', 64,
+        '{', 49,
+        '}', 43,
+      );
+      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(28);
+      if ((0x01 <= lookahead && lookahead <= '/') ||
+          (':' <= lookahead && lookahead <= '@') ||
+          ('[' <= lookahead && lookahead <= '^') ||
+          lookahead == '`' ||
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 29:
-      if (eof) ADVANCE(40);
+      if (eof) ADVANCE(38);
       ADVANCE_MAP(
-        '!', 54,
-        ',', 45,
-        '-', 73,
-        '.', 51,
-        '?', 56,
-        'e', 70,
-        'r', 69,
-        '{', 52,
-        '}', 46,
+        '!', 51,
+        ',', 42,
+        '-', 68,
+        '.', 69,
+        '?', 52,
+        'e', 65,
+        'r', 64,
+        '{', 49,
+        '}', 43,
       );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(29);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 30:
-      if (eof) ADVANCE(40);
-      ADVANCE_MAP(
-        '!', 54,
-        ',', 45,
-        '-', 73,
-        '.', 74,
-        '?', 56,
-        'e', 70,
-        'r', 69,
-        '{', 52,
-        '}', 46,
-      );
+      if (eof) ADVANCE(38);
+      if (lookahead == ',') ADVANCE(42);
+      if (lookahead == '-') ADVANCE(68);
+      if (lookahead == '.') ADVANCE(48);
+      if (lookahead == 'e') ADVANCE(65);
+      if (lookahead == 'r') ADVANCE(64);
+      if (lookahead == '{') ADVANCE(49);
+      if (lookahead == '}') ADVANCE(43);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(30);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 31:
-      if (eof) ADVANCE(40);
-      if (lookahead == '!') ADVANCE(55);
-      if (lookahead == '-') ADVANCE(84);
-      if (lookahead == '.') ADVANCE(113);
-      if (lookahead == '/') ADVANCE(130);
-      if (lookahead == '?') ADVANCE(57);
+      if (eof) ADVANCE(38);
+      ADVANCE_MAP(
+        ',', 42,
+        '-', 68,
+        '.', 69,
+        ';', 45,
+        '<', 46,
+        'e', 65,
+        'r', 64,
+        '{', 49,
+        '}', 43,
+      );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(31);
-      if (lookahead != 0) ADVANCE(129);
+      if ((0x01 <= lookahead && lookahead <= '/') ||
+          (':' <= lookahead && lookahead <= '@') ||
+          ('[' <= lookahead && lookahead <= '^') ||
+          lookahead == '`' ||
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 32:
-      if (eof) ADVANCE(40);
-      if (lookahead == ',') ADVANCE(45);
-      if (lookahead == '-') ADVANCE(73);
-      if (lookahead == '.') ADVANCE(51);
-      if (lookahead == 'e') ADVANCE(70);
-      if (lookahead == 'r') ADVANCE(69);
-      if (lookahead == '{') ADVANCE(52);
-      if (lookahead == '}') ADVANCE(46);
+      if (eof) ADVANCE(38);
+      ADVANCE_MAP(
+        ',', 42,
+        '-', 68,
+        '.', 69,
+        ';', 45,
+        '>', 47,
+        'e', 58,
+        'r', 56,
+        '{', 49,
+        '}', 43,
+      );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(32);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(61);
       END_STATE();
     case 33:
-      if (eof) ADVANCE(40);
+      if (eof) ADVANCE(38);
       ADVANCE_MAP(
-        ',', 45,
-        '-', 73,
-        '.', 74,
-        ';', 48,
-        '<', 49,
-        'e', 70,
-        'r', 69,
-        '{', 52,
-        '}', 46,
+        ',', 42,
+        '-', 68,
+        '.', 69,
+        ';', 45,
+        '>', 47,
+        'e', 65,
+        'r', 64,
+        '{', 49,
+        '}', 43,
       );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(33);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 34:
-      if (eof) ADVANCE(40);
+      if (eof) ADVANCE(38);
       ADVANCE_MAP(
-        ',', 45,
-        '-', 73,
-        '.', 74,
-        ';', 48,
-        '>', 50,
-        'e', 63,
-        'r', 61,
-        '{', 52,
-        '}', 46,
+        ',', 42,
+        '-', 68,
+        '.', 69,
+        ';', 45,
+        'e', 58,
+        'r', 56,
+        '{', 49,
+        '}', 43,
       );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(34);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(66);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(61);
       END_STATE();
     case 35:
-      if (eof) ADVANCE(40);
+      if (eof) ADVANCE(38);
       ADVANCE_MAP(
-        ',', 45,
-        '-', 73,
-        '.', 74,
-        ';', 48,
-        '>', 50,
-        'e', 70,
-        'r', 69,
-        '{', 52,
-        '}', 46,
+        ',', 42,
+        '-', 68,
+        '.', 69,
+        ';', 45,
+        'e', 65,
+        'r', 64,
+        '{', 49,
+        '}', 43,
       );
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(35);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
+      if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 36:
-      if (eof) ADVANCE(40);
-      ADVANCE_MAP(
-        ',', 45,
-        '-', 73,
-        '.', 74,
-        ';', 48,
-        'e', 63,
-        'r', 61,
-        '{', 52,
-        '}', 46,
-      );
+      if (eof) ADVANCE(38);
+      if (lookahead == ',') ADVANCE(42);
+      if (lookahead == '-') ADVANCE(68);
+      if (lookahead == '.') ADVANCE(69);
+      if (lookahead == 'e') ADVANCE(65);
+      if (lookahead == 'r') ADVANCE(64);
+      if (lookahead == '{') ADVANCE(49);
+      if (lookahead == '}') ADVANCE(43);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(36);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
+          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(67);
       if (lookahead > '/') ADVANCE(66);
       END_STATE();
     case 37:
-      if (eof) ADVANCE(40);
-      ADVANCE_MAP(
-        ',', 45,
-        '-', 73,
-        '.', 74,
-        ';', 48,
-        'e', 70,
-        'r', 69,
-        '{', 52,
-        '}', 46,
-      );
+      if (eof) ADVANCE(38);
+      if (lookahead == '-') ADVANCE(76);
+      if (lookahead == '.') ADVANCE(81);
+      if (lookahead == '/') ADVANCE(102);
       if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(37);
-      if ((0x01 <= lookahead && lookahead <= '/') ||
-          (':' <= lookahead && lookahead <= '@') ||
-          ('[' <= lookahead && lookahead <= '^') ||
-          lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
+      if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 38:
-      if (eof) ADVANCE(40);
-      if (lookahead == ',') ADVANCE(45);
-      if (lookahead == '-') ADVANCE(73);
-      if (lookahead == '.') ADVANCE(74);
-      if (lookahead == 'e') ADVANCE(70);
-      if (lookahead == 'r') ADVANCE(69);
-      if (lookahead == '{') ADVANCE(52);
-      if (lookahead == '}') ADVANCE(46);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(38);
-      if ((0x01 <= lookahead && lookahead <= '/') ||
-          (':' <= lookahead && lookahead <= '@') ||
-          ('[' <= lookahead && lookahead <= '^') ||
-          lookahead == '`' ||
-          ('|' <= lookahead && lookahead <= 0x7f)) ADVANCE(72);
-      if (lookahead > '/') ADVANCE(71);
-      END_STATE();
-    case 39:
-      if (eof) ADVANCE(40);
-      if (lookahead == '-') ADVANCE(85);
-      if (lookahead == '.') ADVANCE(90);
-      if (lookahead == '/') ADVANCE(131);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(39);
-      if (lookahead != 0) ADVANCE(109);
-      END_STATE();
-    case 40:
       ACCEPT_TOKEN(ts_builtin_sym_end);
       END_STATE();
-    case 41:
+    case 39:
       ACCEPT_TOKEN(anon_sym_DOTend);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
-    case 42:
-      ACCEPT_TOKEN(anon_sym_DOTend);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 43:
+    case 40:
       ACCEPT_TOKEN(sym_line_comment);
       if (lookahead != 0 &&
           lookahead != '\n' &&
-          lookahead != '\r') ADVANCE(43);
+          lookahead != '\r') ADVANCE(40);
       END_STATE();
-    case 44:
+    case 41:
       ACCEPT_TOKEN(anon_sym_COLON);
       END_STATE();
-    case 45:
+    case 42:
       ACCEPT_TOKEN(anon_sym_COMMA);
       END_STATE();
-    case 46:
+    case 43:
       ACCEPT_TOKEN(anon_sym_RBRACE);
       END_STATE();
-    case 47:
+    case 44:
       ACCEPT_TOKEN(anon_sym_rec);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
       END_STATE();
-    case 48:
+    case 45:
       ACCEPT_TOKEN(anon_sym_SEMI);
       END_STATE();
-    case 49:
+    case 46:
       ACCEPT_TOKEN(anon_sym_LT);
       END_STATE();
-    case 50:
+    case 47:
       ACCEPT_TOKEN(anon_sym_GT);
       END_STATE();
-    case 51:
+    case 48:
       ACCEPT_TOKEN(anon_sym_DOT);
       END_STATE();
-    case 52:
+    case 49:
       ACCEPT_TOKEN(anon_sym_LBRACE);
       END_STATE();
-    case 53:
+    case 50:
       ACCEPT_TOKEN(sym_end);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      END_STATE();
+    case 51:
+      ACCEPT_TOKEN(anon_sym_BANG);
+      END_STATE();
+    case 52:
+      ACCEPT_TOKEN(anon_sym_QMARK);
+      END_STATE();
+    case 53:
+      ACCEPT_TOKEN(sym__label_name);
+      if (lookahead == 'a') ADVANCE(59);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 54:
-      ACCEPT_TOKEN(anon_sym_BANG);
+      ACCEPT_TOKEN(sym__label_name);
+      if (lookahead == 'c') ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 55:
-      ACCEPT_TOKEN(anon_sym_BANG);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__label_name);
+      if (lookahead == 'd') ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 56:
-      ACCEPT_TOKEN(anon_sym_QMARK);
+      ACCEPT_TOKEN(sym__label_name);
+      if (lookahead == 'e') ADVANCE(54);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 57:
-      ACCEPT_TOKEN(anon_sym_QMARK);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__label_name);
+      if (lookahead == 'h') ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 58:
       ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'a') ADVANCE(64);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (lookahead == 'n') ADVANCE(55);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 59:
       ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'c') ADVANCE(66);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (lookahead == 'p') ADVANCE(57);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 60:
       ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'd') ADVANCE(66);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (lookahead == 'r') ADVANCE(53);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 61:
       ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'e') ADVANCE(59);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
       END_STATE();
     case 62:
-      ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'h') ADVANCE(66);
+      ACCEPT_TOKEN(sym_name);
+      if (lookahead == 'c') ADVANCE(44);
       if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
       END_STATE();
     case 63:
-      ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'n') ADVANCE(60);
+      ACCEPT_TOKEN(sym_name);
+      if (lookahead == 'd') ADVANCE(50);
       if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
       END_STATE();
     case 64:
-      ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'p') ADVANCE(62);
+      ACCEPT_TOKEN(sym_name);
+      if (lookahead == 'e') ADVANCE(62);
       if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
       END_STATE();
     case 65:
-      ACCEPT_TOKEN(sym__label_name);
-      if (lookahead == 'r') ADVANCE(58);
+      ACCEPT_TOKEN(sym_name);
+      if (lookahead == 'n') ADVANCE(63);
       if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
       END_STATE();
     case 66:
-      ACCEPT_TOKEN(sym__label_name);
+      ACCEPT_TOKEN(sym_name);
       if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
       END_STATE();
     case 67:
-      ACCEPT_TOKEN(sym_name);
-      if (lookahead == 'c') ADVANCE(47);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      ACCEPT_TOKEN(sym__stray);
       END_STATE();
     case 68:
-      ACCEPT_TOKEN(sym_name);
-      if (lookahead == 'd') ADVANCE(53);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      ACCEPT_TOKEN(sym__stray);
+      if (lookahead == '-') ADVANCE(40);
       END_STATE();
     case 69:
-      ACCEPT_TOKEN(sym_name);
-      if (lookahead == 'e') ADVANCE(67);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      ACCEPT_TOKEN(sym__stray);
+      if (lookahead == 'o') ADVANCE(19);
+      if (lookahead == 's') ADVANCE(15);
       END_STATE();
     case 70:
-      ACCEPT_TOKEN(sym_name);
-      if (lookahead == 'n') ADVANCE(68);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      ACCEPT_TOKEN(anon_sym_DOToutputs);
       END_STATE();
     case 71:
-      ACCEPT_TOKEN(sym_name);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(71);
+      ACCEPT_TOKEN(anon_sym_DOToutputs);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 72:
-      ACCEPT_TOKEN(sym__stray);
+      ACCEPT_TOKEN(anon_sym_DOTstate);
       END_STATE();
     case 73:
-      ACCEPT_TOKEN(sym__stray);
-      if (lookahead == '-') ADVANCE(43);
+      ACCEPT_TOKEN(anon_sym_DOTstate);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 74:
-      ACCEPT_TOKEN(sym__stray);
-      if (lookahead == 'o') ADVANCE(18);
-      if (lookahead == 's') ADVANCE(14);
+      ACCEPT_TOKEN(anon_sym_graph);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 75:
-      ACCEPT_TOKEN(anon_sym_DOToutputs);
+      ACCEPT_TOKEN(anon_sym_DOTmarking);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 76:
-      ACCEPT_TOKEN(anon_sym_DOToutputs);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(40);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 77:
-      ACCEPT_TOKEN(anon_sym_DOToutputs);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'a') ADVANCE(91);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 78:
-      ACCEPT_TOKEN(anon_sym_DOTstate);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'a') ADVANCE(89);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 79:
-      ACCEPT_TOKEN(anon_sym_DOTstate);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'a') ADVANCE(96);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 80:
-      ACCEPT_TOKEN(anon_sym_DOTstate);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'd') ADVANCE(39);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 81:
-      ACCEPT_TOKEN(anon_sym_graph);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'e') ADVANCE(87);
+      if (lookahead == 'm') ADVANCE(77);
+      if (lookahead == 'o') ADVANCE(99);
+      if (lookahead == 's') ADVANCE(98);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 82:
-      ACCEPT_TOKEN(anon_sym_DOTmarking);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'e') ADVANCE(73);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 83:
-      ACCEPT_TOKEN(anon_sym_DOTmarking);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
+      ACCEPT_TOKEN(sym__word);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'g') ADVANCE(75);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 84:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(43);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'h') ADVANCE(74);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 85:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(43);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'i') ADVANCE(88);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 86:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'a') ADVANCE(100);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'k') ADVANCE(85);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 87:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'a') ADVANCE(98);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'n') ADVANCE(80);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 88:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'a') ADVANCE(104);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'n') ADVANCE(83);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 89:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'd') ADVANCE(41);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'p') ADVANCE(84);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 90:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'e') ADVANCE(96);
-      if (lookahead == 'm') ADVANCE(86);
-      if (lookahead == 'o') ADVANCE(107);
-      if (lookahead == 's') ADVANCE(106);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'p') ADVANCE(100);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 91:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'e') ADVANCE(79);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'r') ADVANCE(86);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 92:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'g') ADVANCE(82);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'r') ADVANCE(78);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 93:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'h') ADVANCE(81);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 's') ADVANCE(98);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 94:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'i') ADVANCE(97);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 's') ADVANCE(71);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 95:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'k') ADVANCE(94);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 't') ADVANCE(90);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 96:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'n') ADVANCE(89);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 't') ADVANCE(82);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 97:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'n') ADVANCE(92);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 't') ADVANCE(94);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 98:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'p') ADVANCE(93);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 't') ADVANCE(79);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 99:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'p') ADVANCE(108);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'u') ADVANCE(95);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 100:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'r') ADVANCE(95);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if (lookahead == 'u') ADVANCE(97);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 101:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'r') ADVANCE(87);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if (lookahead == '-') ADVANCE(26);
+      if (lookahead == '/') ADVANCE(24);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
       END_STATE();
     case 102:
       ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 's') ADVANCE(76);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(101);
       END_STATE();
     case 103:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 't') ADVANCE(99);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__partner_word);
+      if (lookahead == '-') ADVANCE(40);
+      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(104);
       END_STATE();
     case 104:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 't') ADVANCE(91);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__partner_word);
+      if (lookahead == '-') ADVANCE(23);
+      if (lookahead == '/') ADVANCE(22);
+      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(104);
       END_STATE();
     case 105:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 't') ADVANCE(102);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__partner_word);
+      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(104);
       END_STATE();
     case 106:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 't') ADVANCE(88);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__label_word);
       END_STATE();
     case 107:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'u') ADVANCE(103);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
+      ACCEPT_TOKEN(sym__label_word);
+      if (lookahead == '-') ADVANCE(40);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(111);
       END_STATE();
     case 108:
-      ACCEPT_TOKEN(sym__word);
+      ACCEPT_TOKEN(sym__label_word);
       if (lookahead == '-') ADVANCE(27);
       if (lookahead == '/') ADVANCE(25);
-      if (lookahead == 'u') ADVANCE(105);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
-      END_STATE();
-    case 109:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(27);
-      if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(109);
-      END_STATE();
-    case 110:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'a') ADVANCE(121);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 111:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'a') ADVANCE(124);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 112:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'd') ADVANCE(42);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 113:
-      ACCEPT_TOKEN(sym__word);
-      ADVANCE_MAP(
-        '-', 22,
-        '/', 21,
-        'e', 118,
-        'm', 110,
-        'o', 127,
-        's', 126,
-        '!', 109,
-        '?', 109,
-      );
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 114:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'e') ADVANCE(80);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 115:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'g') ADVANCE(83);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 116:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'i') ADVANCE(119);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 117:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'k') ADVANCE(116);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 118:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'n') ADVANCE(112);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 119:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'n') ADVANCE(115);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 120:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'p') ADVANCE(128);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 121:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'r') ADVANCE(117);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 122:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 's') ADVANCE(77);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 123:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 't') ADVANCE(120);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 124:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 't') ADVANCE(114);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 125:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 't') ADVANCE(122);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 126:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 't') ADVANCE(111);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 127:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'u') ADVANCE(123);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 128:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == 'u') ADVANCE(125);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 129:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '-') ADVANCE(22);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 130:
-      ACCEPT_TOKEN(sym__word);
-      if (lookahead == '!' ||
-          lookahead == '?') ADVANCE(109);
-      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(129);
-      END_STATE();
-    case 131:
-      ACCEPT_TOKEN(sym__word);
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(109);
-      END_STATE();
-    case 132:
-      ACCEPT_TOKEN(sym__partner_word);
-      if (lookahead == '-') ADVANCE(43);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(133);
-      END_STATE();
-    case 133:
-      ACCEPT_TOKEN(sym__partner_word);
-      if (lookahead == '-') ADVANCE(24);
-      if (lookahead == '/') ADVANCE(23);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(133);
-      END_STATE();
-    case 134:
-      ACCEPT_TOKEN(sym__partner_word);
-      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(133);
-      END_STATE();
-    case 135:
-      ACCEPT_TOKEN(sym__label_word);
-      END_STATE();
-    case 136:
-      ACCEPT_TOKEN(sym__label_word);
-      if (lookahead == '-') ADVANCE(43);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(140);
-      END_STATE();
-    case 137:
-      ACCEPT_TOKEN(sym__label_word);
-      if (lookahead == '-') ADVANCE(28);
-      if (lookahead == '/') ADVANCE(26);
-      if (lookahead == '<') ADVANCE(139);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(7);
-      if ((!eof && lookahead <= 0x08) ||
-          (0x0e <= lookahead && lookahead <= '.') ||
-          (':' <= lookahead && lookahead <= '@') ||
-          ('[' <= lookahead && lookahead <= '^') ||
-          lookahead == '`' ||
-          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(140);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(137);
-      END_STATE();
-    case 138:
-      ACCEPT_TOKEN(sym__label_word);
-      if (lookahead == '-') ADVANCE(28);
-      if (lookahead == '/') ADVANCE(26);
-      if (lookahead == '>') ADVANCE(140);
+      if (lookahead == '<') ADVANCE(110);
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(8);
       if ((!eof && lookahead <= 0x08) ||
@@ -1596,32 +1332,47 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(140);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(138);
+          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
+      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(108);
       END_STATE();
-    case 139:
+    case 109:
       ACCEPT_TOKEN(sym__label_word);
-      if (lookahead == '-') ADVANCE(28);
-      if (lookahead == '/') ADVANCE(26);
+      if (lookahead == '-') ADVANCE(27);
+      if (lookahead == '/') ADVANCE(25);
+      if (lookahead == '>') ADVANCE(111);
       if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(20);
+          lookahead == ' ') ADVANCE(9);
       if ((!eof && lookahead <= 0x08) ||
           (0x0e <= lookahead && lookahead <= '.') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
-          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(140);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(138);
+          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
+      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(109);
       END_STATE();
-    case 140:
+    case 110:
       ACCEPT_TOKEN(sym__label_word);
-      if (lookahead == '-') ADVANCE(28);
-      if (lookahead == '/') ADVANCE(26);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(140);
+      if (lookahead == '-') ADVANCE(27);
+      if (lookahead == '/') ADVANCE(25);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(21);
+      if ((!eof && lookahead <= 0x08) ||
+          (0x0e <= lookahead && lookahead <= '.') ||
+          (':' <= lookahead && lookahead <= '@') ||
+          ('[' <= lookahead && lookahead <= '^') ||
+          lookahead == '`' ||
+          ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
+      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(109);
       END_STATE();
-    case 141:
+    case 111:
       ACCEPT_TOKEN(sym__label_word);
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(140);
+      if (lookahead == '-') ADVANCE(27);
+      if (lookahead == '/') ADVANCE(25);
+      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(111);
+      END_STATE();
+    case 112:
+      ACCEPT_TOKEN(sym__label_word);
+      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(111);
       END_STATE();
     default:
       return false;
@@ -1630,86 +1381,84 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
 
 static const TSLexMode ts_lex_modes[STATE_COUNT] = {
   [0] = {.lex_state = 0, .external_lex_state = 1},
-  [1] = {.lex_state = 38, .external_lex_state = 2},
-  [2] = {.lex_state = 38, .external_lex_state = 2},
-  [3] = {.lex_state = 38, .external_lex_state = 2},
-  [4] = {.lex_state = 38, .external_lex_state = 2},
-  [5] = {.lex_state = 38, .external_lex_state = 2},
-  [6] = {.lex_state = 38, .external_lex_state = 2},
-  [7] = {.lex_state = 38, .external_lex_state = 2},
-  [8] = {.lex_state = 38, .external_lex_state = 2},
-  [9] = {.lex_state = 31, .external_lex_state = 3},
-  [10] = {.lex_state = 29, .external_lex_state = 2},
-  [11] = {.lex_state = 33, .external_lex_state = 2},
-  [12] = {.lex_state = 34, .external_lex_state = 2},
-  [13] = {.lex_state = 33, .external_lex_state = 2},
-  [14] = {.lex_state = 30, .external_lex_state = 2},
-  [15] = {.lex_state = 30, .external_lex_state = 2},
-  [16] = {.lex_state = 36, .external_lex_state = 2},
-  [17] = {.lex_state = 30, .external_lex_state = 2},
-  [18] = {.lex_state = 30, .external_lex_state = 2},
-  [19] = {.lex_state = 36, .external_lex_state = 2},
-  [20] = {.lex_state = 35, .external_lex_state = 2},
-  [21] = {.lex_state = 37, .external_lex_state = 2},
-  [22] = {.lex_state = 39, .external_lex_state = 4},
-  [23] = {.lex_state = 32, .external_lex_state = 2},
-  [24] = {.lex_state = 39, .external_lex_state = 4},
-  [25] = {.lex_state = 39, .external_lex_state = 4},
-  [26] = {.lex_state = 39, .external_lex_state = 4},
-  [27] = {.lex_state = 39, .external_lex_state = 4},
-  [28] = {.lex_state = 39, .external_lex_state = 3},
-  [29] = {.lex_state = 37, .external_lex_state = 2},
-  [30] = {.lex_state = 39, .external_lex_state = 4},
-  [31] = {.lex_state = 37, .external_lex_state = 2},
-  [32] = {.lex_state = 39, .external_lex_state = 4},
-  [33] = {.lex_state = 37, .external_lex_state = 2},
-  [34] = {.lex_state = 38, .external_lex_state = 2},
-  [35] = {.lex_state = 38, .external_lex_state = 2},
-  [36] = {.lex_state = 39, .external_lex_state = 4},
-  [37] = {.lex_state = 38, .external_lex_state = 2},
-  [38] = {.lex_state = 38, .external_lex_state = 2},
-  [39] = {.lex_state = 38, .external_lex_state = 2},
-  [40] = {.lex_state = 39, .external_lex_state = 4},
-  [41] = {.lex_state = 38, .external_lex_state = 2},
-  [42] = {.lex_state = 39, .external_lex_state = 4},
-  [43] = {.lex_state = 39, .external_lex_state = 4},
-  [44] = {.lex_state = 39, .external_lex_state = 4},
-  [45] = {.lex_state = 38, .external_lex_state = 2},
-  [46] = {.lex_state = 38, .external_lex_state = 2},
-  [47] = {.lex_state = 38, .external_lex_state = 2},
-  [48] = {.lex_state = 38, .external_lex_state = 2},
-  [49] = {.lex_state = 38, .external_lex_state = 2},
-  [50] = {.lex_state = 38, .external_lex_state = 2},
-  [51] = {.lex_state = 38, .external_lex_state = 2},
-  [52] = {.lex_state = 39, .external_lex_state = 4},
-  [53] = {.lex_state = 38, .external_lex_state = 2},
-  [54] = {.lex_state = 39, .external_lex_state = 4},
-  [55] = {.lex_state = 39, .external_lex_state = 4},
-  [56] = {.lex_state = 39, .external_lex_state = 4},
-  [57] = {.lex_state = 39, .external_lex_state = 4},
-  [58] = {.lex_state = 39, .external_lex_state = 4},
-  [59] = {.lex_state = 39, .external_lex_state = 4},
-  [60] = {.lex_state = 39, .external_lex_state = 4},
-  [61] = {.lex_state = 39, .external_lex_state = 4},
-  [62] = {.lex_state = 39, .external_lex_state = 4},
-  [63] = {.lex_state = 39, .external_lex_state = 4},
-  [64] = {.lex_state = 39, .external_lex_state = 4},
-  [65] = {.lex_state = 39, .external_lex_state = 4},
-  [66] = {.lex_state = 39, .external_lex_state = 4},
-  [67] = {.lex_state = 39, .external_lex_state = 4},
-  [68] = {.lex_state = 3, .external_lex_state = 3},
-  [69] = {.lex_state = 1, .external_lex_state = 3},
-  [70] = {.lex_state = 4, .external_lex_state = 3},
-  [71] = {.lex_state = 1, .external_lex_state = 3},
-  [72] = {.lex_state = 4, .external_lex_state = 3},
-  [73] = {.lex_state = 4, .external_lex_state = 3},
-  [74] = {.lex_state = 4, .external_lex_state = 3},
-  [75] = {.lex_state = 4, .external_lex_state = 3},
-  [76] = {.lex_state = 4, .external_lex_state = 3},
-  [77] = {.lex_state = 4, .external_lex_state = 3},
-  [78] = {.lex_state = 5, .external_lex_state = 3},
-  [79] = {.lex_state = 0, .external_lex_state = 4},
-  [80] = {.lex_state = 6, .external_lex_state = 4},
+  [1] = {.lex_state = 36, .external_lex_state = 2},
+  [2] = {.lex_state = 36, .external_lex_state = 2},
+  [3] = {.lex_state = 36, .external_lex_state = 2},
+  [4] = {.lex_state = 36, .external_lex_state = 2},
+  [5] = {.lex_state = 36, .external_lex_state = 2},
+  [6] = {.lex_state = 36, .external_lex_state = 2},
+  [7] = {.lex_state = 36, .external_lex_state = 2},
+  [8] = {.lex_state = 36, .external_lex_state = 2},
+  [9] = {.lex_state = 28, .external_lex_state = 2},
+  [10] = {.lex_state = 31, .external_lex_state = 2},
+  [11] = {.lex_state = 31, .external_lex_state = 2},
+  [12] = {.lex_state = 32, .external_lex_state = 2},
+  [13] = {.lex_state = 29, .external_lex_state = 2},
+  [14] = {.lex_state = 29, .external_lex_state = 2},
+  [15] = {.lex_state = 29, .external_lex_state = 2},
+  [16] = {.lex_state = 29, .external_lex_state = 2},
+  [17] = {.lex_state = 34, .external_lex_state = 2},
+  [18] = {.lex_state = 34, .external_lex_state = 2},
+  [19] = {.lex_state = 33, .external_lex_state = 2},
+  [20] = {.lex_state = 30, .external_lex_state = 2},
+  [21] = {.lex_state = 37, .external_lex_state = 3},
+  [22] = {.lex_state = 37, .external_lex_state = 3},
+  [23] = {.lex_state = 37, .external_lex_state = 3},
+  [24] = {.lex_state = 37, .external_lex_state = 3},
+  [25] = {.lex_state = 37, .external_lex_state = 3},
+  [26] = {.lex_state = 35, .external_lex_state = 2},
+  [27] = {.lex_state = 35, .external_lex_state = 2},
+  [28] = {.lex_state = 37, .external_lex_state = 3},
+  [29] = {.lex_state = 37, .external_lex_state = 3},
+  [30] = {.lex_state = 35, .external_lex_state = 2},
+  [31] = {.lex_state = 35, .external_lex_state = 2},
+  [32] = {.lex_state = 37, .external_lex_state = 3},
+  [33] = {.lex_state = 36, .external_lex_state = 2},
+  [34] = {.lex_state = 36, .external_lex_state = 2},
+  [35] = {.lex_state = 36, .external_lex_state = 2},
+  [36] = {.lex_state = 36, .external_lex_state = 2},
+  [37] = {.lex_state = 36, .external_lex_state = 2},
+  [38] = {.lex_state = 36, .external_lex_state = 2},
+  [39] = {.lex_state = 37, .external_lex_state = 3},
+  [40] = {.lex_state = 37, .external_lex_state = 3},
+  [41] = {.lex_state = 37, .external_lex_state = 3},
+  [42] = {.lex_state = 36, .external_lex_state = 2},
+  [43] = {.lex_state = 36, .external_lex_state = 2},
+  [44] = {.lex_state = 36, .external_lex_state = 2},
+  [45] = {.lex_state = 36, .external_lex_state = 2},
+  [46] = {.lex_state = 36, .external_lex_state = 2},
+  [47] = {.lex_state = 37, .external_lex_state = 3},
+  [48] = {.lex_state = 36, .external_lex_state = 2},
+  [49] = {.lex_state = 36, .external_lex_state = 2},
+  [50] = {.lex_state = 36, .external_lex_state = 2},
+  [51] = {.lex_state = 37, .external_lex_state = 3},
+  [52] = {.lex_state = 37, .external_lex_state = 3},
+  [53] = {.lex_state = 37, .external_lex_state = 3},
+  [54] = {.lex_state = 37, .external_lex_state = 3},
+  [55] = {.lex_state = 37, .external_lex_state = 3},
+  [56] = {.lex_state = 37, .external_lex_state = 3},
+  [57] = {.lex_state = 37, .external_lex_state = 3},
+  [58] = {.lex_state = 37, .external_lex_state = 3},
+  [59] = {.lex_state = 37, .external_lex_state = 3},
+  [60] = {.lex_state = 37, .external_lex_state = 3},
+  [61] = {.lex_state = 37, .external_lex_state = 3},
+  [62] = {.lex_state = 37, .external_lex_state = 3},
+  [63] = {.lex_state = 37, .external_lex_state = 3},
+  [64] = {.lex_state = 37, .external_lex_state = 3},
+  [65] = {.lex_state = 4, .external_lex_state = 4},
+  [66] = {.lex_state = 5, .external_lex_state = 4},
+  [67] = {.lex_state = 3, .external_lex_state = 4},
+  [68] = {.lex_state = 1, .external_lex_state = 4},
+  [69] = {.lex_state = 5, .external_lex_state = 4},
+  [70] = {.lex_state = 1, .external_lex_state = 4},
+  [71] = {.lex_state = 5, .external_lex_state = 4},
+  [72] = {.lex_state = 5, .external_lex_state = 4},
+  [73] = {.lex_state = 5, .external_lex_state = 4},
+  [74] = {.lex_state = 6, .external_lex_state = 4},
+  [75] = {.lex_state = 5, .external_lex_state = 4},
+  [76] = {.lex_state = 5, .external_lex_state = 4},
+  [77] = {.lex_state = 7, .external_lex_state = 3},
+  [78] = {.lex_state = 0, .external_lex_state = 3},
 };
 
 static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
@@ -1739,16 +1488,16 @@ static const uint16_t ts_parse_table[LARGE_STATE_COUNT][SYMBOL_COUNT] = {
     [sym__nul] = ACTIONS(3),
   },
   [STATE(1)] = {
-    [sym_source_file] = STATE(79),
-    [sym_participant] = STATE(50),
+    [sym_source_file] = STATE(78),
+    [sym_participant] = STATE(48),
     [sym__loose_separator] = STATE(2),
     [sym_action] = STATE(2),
     [sym_recursion] = STATE(2),
     [sym_choice] = STATE(2),
-    [sym_machine] = STATE(27),
-    [sym_graph] = STATE(27),
+    [sym_machine] = STATE(21),
+    [sym_graph] = STATE(21),
     [aux_sym_source_file_repeat1] = STATE(2),
-    [aux_sym_source_file_repeat2] = STATE(50),
+    [aux_sym_source_file_repeat2] = STATE(48),
     [ts_builtin_sym_end] = ACTIONS(5),
     [sym_line_comment] = ACTIONS(3),
     [anon_sym_COMMA] = ACTIONS(7),
@@ -1789,17 +1538,17 @@ static const uint16_t ts_small_parse_table[] = {
     ACTIONS(7), 2,
       anon_sym_COMMA,
       anon_sym_RBRACE,
-    STATE(22), 2,
+    STATE(23), 2,
       sym_machine,
       sym_graph,
-    STATE(51), 2,
+    STATE(49), 2,
       sym_participant,
       aux_sym_source_file_repeat2,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    STATE(4), 5,
+    STATE(5), 5,
       sym__loose_separator,
       sym_action,
       sym_recursion,
@@ -1828,42 +1577,13 @@ static const uint16_t ts_small_parse_table[] = {
       ts_builtin_sym_end,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-    STATE(5), 5,
-      sym__loose_separator,
-      sym_action,
-      sym_recursion,
-      sym_choice,
-      aux_sym_source_file_repeat1,
-  [90] = 9,
-    ACTIONS(38), 1,
-      anon_sym_rec,
-    ACTIONS(41), 1,
-      anon_sym_LBRACE,
-    ACTIONS(44), 1,
-      sym_end,
-    ACTIONS(47), 1,
-      sym_name,
-    ACTIONS(50), 1,
-      sym__stray,
-    ACTIONS(35), 2,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(33), 4,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
     STATE(4), 5,
       sym__loose_separator,
       sym_action,
       sym_recursion,
       sym_choice,
       aux_sym_source_file_repeat1,
-  [128] = 9,
+  [90] = 9,
     ACTIONS(9), 1,
       anon_sym_rec,
     ACTIONS(11), 1,
@@ -1881,12 +1601,41 @@ static const uint16_t ts_small_parse_table[] = {
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(53), 4,
+    ACTIONS(33), 4,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-    STATE(4), 5,
+    STATE(5), 5,
+      sym__loose_separator,
+      sym_action,
+      sym_recursion,
+      sym_choice,
+      aux_sym_source_file_repeat1,
+  [128] = 9,
+    ACTIONS(40), 1,
+      anon_sym_rec,
+    ACTIONS(43), 1,
+      anon_sym_LBRACE,
+    ACTIONS(46), 1,
+      sym_end,
+    ACTIONS(49), 1,
+      sym_name,
+    ACTIONS(52), 1,
+      sym__stray,
+    ACTIONS(37), 2,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(35), 4,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+    STATE(5), 5,
       sym__loose_separator,
       sym_action,
       sym_recursion,
@@ -1978,77 +1727,47 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_RBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [281] = 11,
-    ACTIONS(95), 1,
-      ts_builtin_sym_end,
-    ACTIONS(97), 1,
-      anon_sym_DOTend,
-    ACTIONS(101), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(109), 1,
-      sym__partner_word,
-    ACTIONS(111), 1,
-      sym__line_end,
-    ACTIONS(99), 2,
-      anon_sym_BANG,
-      anon_sym_QMARK,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(43), 5,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_machine_repeat1,
-  [322] = 6,
-    ACTIONS(117), 1,
+  [281] = 6,
+    ACTIONS(99), 1,
       anon_sym_DOT,
-    ACTIONS(121), 1,
+    ACTIONS(103), 1,
       sym_name,
-    ACTIONS(119), 2,
+    ACTIONS(101), 2,
       anon_sym_BANG,
       anon_sym_QMARK,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(113), 5,
+    ACTIONS(95), 5,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
       anon_sym_RBRACE,
       anon_sym_LBRACE,
-    ACTIONS(115), 5,
+    ACTIONS(97), 5,
       anon_sym_rec,
       sym_end,
       sym__stray,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [352] = 6,
-    ACTIONS(127), 1,
+  [311] = 6,
+    ACTIONS(109), 1,
       anon_sym_SEMI,
-    ACTIONS(129), 1,
+    ACTIONS(111), 1,
       anon_sym_LT,
-    STATE(21), 1,
+    STATE(26), 1,
       sym_payload,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(125), 4,
+    ACTIONS(107), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(123), 7,
+    ACTIONS(105), 7,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2056,21 +1775,45 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [382] = 5,
-    ACTIONS(135), 1,
+  [341] = 6,
+    ACTIONS(111), 1,
+      anon_sym_LT,
+    ACTIONS(117), 1,
+      anon_sym_SEMI,
+    STATE(27), 1,
+      sym_payload,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(115), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(113), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [371] = 5,
+    ACTIONS(123), 1,
       anon_sym_GT,
-    ACTIONS(137), 1,
+    ACTIONS(125), 1,
       sym__label_name,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(133), 4,
+    ACTIONS(121), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(131), 8,
+    ACTIONS(119), 8,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2079,23 +1822,20 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [410] = 6,
-    ACTIONS(129), 1,
-      anon_sym_LT,
-    ACTIONS(143), 1,
-      anon_sym_SEMI,
-    STATE(29), 1,
-      sym_payload,
+  [399] = 4,
+    ACTIONS(131), 2,
+      anon_sym_BANG,
+      anon_sym_QMARK,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(141), 4,
+    ACTIONS(129), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(139), 7,
+    ACTIONS(127), 7,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2103,10 +1843,74 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [440] = 4,
-    ACTIONS(149), 2,
+  [424] = 4,
+    ACTIONS(131), 2,
       anon_sym_BANG,
       anon_sym_QMARK,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(135), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(133), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [449] = 4,
+    ACTIONS(101), 2,
+      anon_sym_BANG,
+      anon_sym_QMARK,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(139), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(137), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [474] = 4,
+    ACTIONS(101), 2,
+      anon_sym_BANG,
+      anon_sym_QMARK,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(143), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(141), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [499] = 5,
+    ACTIONS(149), 1,
+      anon_sym_SEMI,
+    ACTIONS(151), 1,
+      sym__label_name,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
@@ -2124,42 +1928,21 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [465] = 4,
-    ACTIONS(119), 2,
-      anon_sym_BANG,
-      anon_sym_QMARK,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(153), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(151), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [490] = 5,
+  [526] = 5,
+    ACTIONS(157), 1,
+      anon_sym_SEMI,
     ACTIONS(159), 1,
-      anon_sym_SEMI,
-    ACTIONS(161), 1,
       sym__label_name,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(157), 4,
+    ACTIONS(155), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(155), 7,
+    ACTIONS(153), 7,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2167,83 +1950,19 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [517] = 4,
-    ACTIONS(119), 2,
-      anon_sym_BANG,
-      anon_sym_QMARK,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(165), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(163), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [542] = 4,
-    ACTIONS(149), 2,
-      anon_sym_BANG,
-      anon_sym_QMARK,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(169), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(167), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [567] = 5,
-    ACTIONS(175), 1,
-      anon_sym_SEMI,
-    ACTIONS(177), 1,
-      sym__label_name,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(173), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(171), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [594] = 4,
-    ACTIONS(183), 1,
+  [553] = 4,
+    ACTIONS(165), 1,
       anon_sym_GT,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(181), 4,
+    ACTIONS(163), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(179), 8,
+    ACTIONS(161), 8,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2252,39 +1971,87 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [619] = 4,
-    ACTIONS(189), 1,
-      anon_sym_SEMI,
+  [578] = 4,
+    ACTIONS(171), 1,
+      anon_sym_DOT,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(187), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(185), 7,
+    ACTIONS(167), 5,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
       anon_sym_RBRACE,
       anon_sym_LBRACE,
+    ACTIONS(169), 6,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [643] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(191), 1,
+  [602] = 8,
+    ACTIONS(25), 1,
       ts_builtin_sym_end,
-    ACTIONS(193), 1,
+    ACTIONS(173), 1,
       anon_sym_DOTend,
-    ACTIONS(195), 1,
+    ACTIONS(175), 1,
       anon_sym_DOToutputs,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(22), 6,
+      sym_machine,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_source_file_repeat3,
+  [634] = 8,
+    ACTIONS(175), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(183), 1,
+      ts_builtin_sym_end,
+    ACTIONS(185), 1,
+      anon_sym_DOTend,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(28), 6,
+      sym_machine,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_source_file_repeat3,
+  [666] = 8,
+    ACTIONS(175), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(183), 1,
+      ts_builtin_sym_end,
+    ACTIONS(187), 1,
+      anon_sym_DOTend,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
@@ -2296,245 +2063,153 @@ static const uint16_t ts_small_parse_table[] = {
       sym_transition,
       sym_incomplete,
       aux_sym_source_file_repeat3,
-  [675] = 4,
-    ACTIONS(201), 1,
-      anon_sym_DOT,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(197), 5,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-    ACTIONS(199), 6,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
+  [698] = 8,
+    ACTIONS(175), 1,
       anon_sym_DOToutputs,
+    ACTIONS(177), 1,
       anon_sym_DOTstate,
-  [699] = 8,
-    ACTIONS(203), 1,
-      ts_builtin_sym_end,
-    ACTIONS(205), 1,
-      anon_sym_DOTend,
-    ACTIONS(208), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(211), 1,
-      anon_sym_DOTstate,
-    ACTIONS(214), 1,
+    ACTIONS(179), 1,
       anon_sym_DOTmarking,
-    ACTIONS(217), 1,
+    ACTIONS(181), 1,
       sym__word,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(24), 6,
-      sym_machine,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_source_file_repeat3,
-  [731] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(195), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(220), 1,
+    ACTIONS(189), 1,
       ts_builtin_sym_end,
-    ACTIONS(222), 1,
-      anon_sym_DOTend,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(24), 6,
-      sym_machine,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_source_file_repeat3,
-  [763] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(195), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(220), 1,
-      ts_builtin_sym_end,
-    ACTIONS(224), 1,
-      anon_sym_DOTend,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(30), 6,
-      sym_machine,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_source_file_repeat3,
-  [795] = 8,
-    ACTIONS(25), 1,
-      ts_builtin_sym_end,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(195), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(226), 1,
-      anon_sym_DOTend,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(32), 6,
-      sym_machine,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_source_file_repeat3,
-  [827] = 9,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(228), 1,
-      ts_builtin_sym_end,
-    ACTIONS(230), 1,
-      anon_sym_DOTend,
-    ACTIONS(232), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(234), 1,
-      sym__word,
-    ACTIONS(236), 1,
-      sym__line_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(36), 5,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_machine_repeat1,
-  [861] = 4,
-    ACTIONS(242), 1,
-      anon_sym_SEMI,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(240), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(238), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [885] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(195), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(222), 1,
-      anon_sym_DOTend,
-    ACTIONS(244), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(24), 6,
-      sym_machine,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_source_file_repeat3,
-  [917] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(248), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(246), 8,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_SEMI,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [939] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
     ACTIONS(191), 1,
-      ts_builtin_sym_end,
-    ACTIONS(195), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(222), 1,
       anon_sym_DOTend,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    STATE(24), 6,
+    STATE(29), 6,
       sym_machine,
       sym_graph,
       sym_marking,
       sym_transition,
       sym_incomplete,
       aux_sym_source_file_repeat3,
-  [971] = 3,
+  [730] = 8,
+    ACTIONS(175), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(185), 1,
+      anon_sym_DOTend,
+    ACTIONS(189), 1,
+      ts_builtin_sym_end,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(252), 4,
+    STATE(28), 6,
+      sym_machine,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_source_file_repeat3,
+  [762] = 4,
+    ACTIONS(197), 1,
+      anon_sym_SEMI,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(195), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(250), 8,
+    ACTIONS(193), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [786] = 4,
+    ACTIONS(203), 1,
+      anon_sym_SEMI,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(201), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(199), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [810] = 8,
+    ACTIONS(205), 1,
+      ts_builtin_sym_end,
+    ACTIONS(207), 1,
+      anon_sym_DOTend,
+    ACTIONS(210), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(213), 1,
+      anon_sym_DOTstate,
+    ACTIONS(216), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(219), 1,
+      sym__word,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(28), 6,
+      sym_machine,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_source_file_repeat3,
+  [842] = 8,
+    ACTIONS(175), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(185), 1,
+      anon_sym_DOTend,
+    ACTIONS(222), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(28), 6,
+      sym_machine,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_source_file_repeat3,
+  [874] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(226), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(224), 8,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2543,288 +2218,53 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [993] = 3,
+  [896] = 3,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(256), 4,
+    ACTIONS(230), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(254), 7,
+    ACTIONS(228), 8,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
       anon_sym_RBRACE,
+      anon_sym_SEMI,
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [1014] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(260), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(258), 7,
-      sym__defined_name,
+  [918] = 7,
+    ACTIONS(232), 1,
       ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
+    ACTIONS(236), 1,
       anon_sym_DOTstate,
-  [1035] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
+    ACTIONS(239), 1,
       anon_sym_DOTmarking,
-    ACTIONS(107), 1,
+    ACTIONS(242), 1,
       sym__word,
-    ACTIONS(262), 1,
-      ts_builtin_sym_end,
-    ACTIONS(264), 1,
-      anon_sym_DOTend,
-    ACTIONS(266), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(44), 5,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_machine_repeat1,
-  [1066] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(270), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(268), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1087] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(274), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(272), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1108] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(278), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(276), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1129] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(262), 1,
-      ts_builtin_sym_end,
-    ACTIONS(264), 1,
-      anon_sym_DOTend,
-    ACTIONS(266), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(42), 5,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_machine_repeat1,
-  [1160] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(282), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(280), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1181] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(284), 1,
-      ts_builtin_sym_end,
-    ACTIONS(286), 1,
-      anon_sym_DOTend,
-    ACTIONS(288), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(44), 5,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_machine_repeat1,
-  [1212] = 8,
-    ACTIONS(103), 1,
-      anon_sym_DOTstate,
-    ACTIONS(105), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(107), 1,
-      sym__word,
-    ACTIONS(290), 1,
-      ts_builtin_sym_end,
-    ACTIONS(292), 1,
-      anon_sym_DOTend,
-    ACTIONS(294), 1,
-      anon_sym_DOToutputs,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    STATE(44), 5,
-      sym_graph,
-      sym_marking,
-      sym_transition,
-      sym_incomplete,
-      aux_sym_machine_repeat1,
-  [1243] = 7,
-    ACTIONS(296), 1,
-      ts_builtin_sym_end,
-    ACTIONS(300), 1,
-      anon_sym_DOTstate,
-    ACTIONS(303), 1,
-      anon_sym_DOTmarking,
-    ACTIONS(306), 1,
-      sym__word,
-    ACTIONS(298), 2,
+    ACTIONS(234), 2,
       anon_sym_DOTend,
       anon_sym_DOToutputs,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    STATE(44), 5,
+    STATE(32), 5,
       sym_graph,
       sym_marking,
       sym_transition,
       sym_incomplete,
       aux_sym_machine_repeat1,
-  [1272] = 3,
+  [947] = 3,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(311), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(309), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1293] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(315), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(313), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1314] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(319), 4,
-      anon_sym_rec,
-      sym_end,
-      sym_name,
-      sym__stray,
-    ACTIONS(317), 7,
-      sym__defined_name,
-      ts_builtin_sym_end,
-      anon_sym_COMMA,
-      anon_sym_RBRACE,
-      anon_sym_LBRACE,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-  [1335] = 3,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(321), 4,
+    ACTIONS(245), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
@@ -2837,17 +2277,17 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [1356] = 3,
+  [968] = 3,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(325), 4,
+    ACTIONS(249), 4,
       anon_sym_rec,
       sym_end,
       sym_name,
       sym__stray,
-    ACTIONS(323), 7,
+    ACTIONS(247), 7,
       sym__defined_name,
       ts_builtin_sym_end,
       anon_sym_COMMA,
@@ -2855,7 +2295,261 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_LBRACE,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [1377] = 7,
+  [989] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(253), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(251), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1010] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(257), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(255), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1031] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(261), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(259), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1052] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(265), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(263), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1073] = 8,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(267), 1,
+      ts_builtin_sym_end,
+    ACTIONS(269), 1,
+      anon_sym_DOTend,
+    ACTIONS(271), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(32), 5,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_machine_repeat1,
+  [1104] = 8,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(273), 1,
+      ts_builtin_sym_end,
+    ACTIONS(275), 1,
+      anon_sym_DOTend,
+    ACTIONS(277), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(32), 5,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_machine_repeat1,
+  [1135] = 8,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(279), 1,
+      ts_builtin_sym_end,
+    ACTIONS(281), 1,
+      anon_sym_DOTend,
+    ACTIONS(283), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(40), 5,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_machine_repeat1,
+  [1166] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(287), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(285), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1187] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(291), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(289), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1208] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(295), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(293), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1229] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(299), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(297), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1250] = 3,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(303), 4,
+      anon_sym_rec,
+      sym_end,
+      sym_name,
+      sym__stray,
+    ACTIONS(301), 7,
+      sym__defined_name,
+      ts_builtin_sym_end,
+      anon_sym_COMMA,
+      anon_sym_RBRACE,
+      anon_sym_LBRACE,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+  [1271] = 8,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(179), 1,
+      anon_sym_DOTmarking,
+    ACTIONS(181), 1,
+      sym__word,
+    ACTIONS(305), 1,
+      ts_builtin_sym_end,
+    ACTIONS(307), 1,
+      anon_sym_DOTend,
+    ACTIONS(309), 1,
+      anon_sym_DOToutputs,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    STATE(39), 5,
+      sym_graph,
+      sym_marking,
+      sym_transition,
+      sym_incomplete,
+      aux_sym_machine_repeat1,
+  [1302] = 7,
     ACTIONS(19), 1,
       anon_sym_DOToutputs,
     ACTIONS(21), 1,
@@ -2864,76 +2558,141 @@ static const uint16_t ts_small_parse_table[] = {
       sym__defined_name,
     ACTIONS(25), 1,
       ts_builtin_sym_end,
-    STATE(22), 2,
+    STATE(23), 2,
       sym_machine,
       sym_graph,
-    STATE(53), 2,
+    STATE(50), 2,
       sym_participant,
       aux_sym_source_file_repeat2,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1403] = 7,
+  [1328] = 7,
     ACTIONS(19), 1,
       anon_sym_DOToutputs,
     ACTIONS(21), 1,
       anon_sym_DOTstate,
     ACTIONS(23), 1,
       sym__defined_name,
-    ACTIONS(191), 1,
+    ACTIONS(183), 1,
       ts_builtin_sym_end,
-    STATE(26), 2,
+    STATE(24), 2,
       sym_machine,
       sym_graph,
-    STATE(53), 2,
+    STATE(50), 2,
       sym_participant,
       aux_sym_source_file_repeat2,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1429] = 3,
-    ACTIONS(327), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(329), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1445] = 4,
-    ACTIONS(333), 1,
+  [1354] = 4,
+    ACTIONS(313), 1,
       sym__defined_name,
-    STATE(53), 2,
+    STATE(50), 2,
       sym_participant,
       aux_sym_source_file_repeat2,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(331), 3,
+    ACTIONS(311), 3,
       ts_builtin_sym_end,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
-  [1463] = 3,
-    ACTIONS(284), 1,
+  [1372] = 3,
+    ACTIONS(316), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-    ACTIONS(288), 5,
+    ACTIONS(318), 5,
       anon_sym_DOTend,
       anon_sym_DOToutputs,
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1479] = 3,
+  [1388] = 3,
+    ACTIONS(273), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(277), 5,
+      anon_sym_DOTend,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+      anon_sym_DOTmarking,
+      sym__word,
+  [1404] = 3,
+    ACTIONS(320), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(322), 5,
+      anon_sym_DOTend,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+      anon_sym_DOTmarking,
+      sym__word,
+  [1420] = 3,
+    ACTIONS(267), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(271), 5,
+      anon_sym_DOTend,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+      anon_sym_DOTmarking,
+      sym__word,
+  [1436] = 3,
+    ACTIONS(324), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(326), 5,
+      anon_sym_DOTend,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+      anon_sym_DOTmarking,
+      sym__word,
+  [1452] = 3,
+    ACTIONS(328), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(330), 5,
+      anon_sym_DOTend,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+      anon_sym_DOTmarking,
+      sym__word,
+  [1468] = 3,
+    ACTIONS(332), 1,
+      ts_builtin_sym_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+    ACTIONS(334), 5,
+      anon_sym_DOTend,
+      anon_sym_DOToutputs,
+      anon_sym_DOTstate,
+      anon_sym_DOTmarking,
+      sym__word,
+  [1484] = 3,
     ACTIONS(336), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -2946,7 +2705,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1495] = 3,
+  [1500] = 3,
     ACTIONS(340), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -2959,7 +2718,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1511] = 3,
+  [1516] = 3,
     ACTIONS(344), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -2972,7 +2731,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1527] = 3,
+  [1532] = 3,
     ACTIONS(348), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -2985,7 +2744,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1543] = 3,
+  [1548] = 3,
     ACTIONS(352), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -2998,7 +2757,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1559] = 3,
+  [1564] = 3,
     ACTIONS(356), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -3011,7 +2770,7 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1575] = 3,
+  [1580] = 3,
     ACTIONS(360), 1,
       ts_builtin_sym_end,
     ACTIONS(3), 3,
@@ -3024,217 +2783,152 @@ static const uint16_t ts_small_parse_table[] = {
       anon_sym_DOTstate,
       anon_sym_DOTmarking,
       sym__word,
-  [1591] = 3,
-    ACTIONS(262), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(266), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1607] = 3,
+  [1596] = 6,
     ACTIONS(364), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(366), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1623] = 3,
-    ACTIONS(368), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(370), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1639] = 3,
-    ACTIONS(290), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(294), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1655] = 3,
-    ACTIONS(372), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(374), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1671] = 3,
-    ACTIONS(376), 1,
-      ts_builtin_sym_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-    ACTIONS(378), 5,
-      anon_sym_DOTend,
-      anon_sym_DOToutputs,
-      anon_sym_DOTstate,
-      anon_sym_DOTmarking,
-      sym__word,
-  [1687] = 6,
-    ACTIONS(380), 1,
       anon_sym_graph,
-    ACTIONS(382), 1,
+    ACTIONS(366), 1,
       sym__word,
-    ACTIONS(384), 1,
+    ACTIONS(368), 1,
       sym__line_end,
-    STATE(57), 1,
+    STATE(53), 1,
       sym__rest,
-    STATE(74), 1,
+    STATE(71), 1,
       aux_sym__rest_repeat1,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1708] = 4,
-    ACTIONS(109), 1,
-      sym__partner_word,
-    ACTIONS(111), 1,
-      sym__line_end,
-    ACTIONS(386), 2,
-      anon_sym_BANG,
-      anon_sym_QMARK,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-  [1724] = 5,
-    ACTIONS(382), 1,
+  [1617] = 5,
+    ACTIONS(366), 1,
       sym__word,
-    ACTIONS(388), 1,
-      sym__line_end,
-    STATE(60), 1,
-      sym__rest,
-    STATE(74), 1,
-      aux_sym__rest_repeat1,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-  [1742] = 4,
-    ACTIONS(392), 1,
-      sym__partner_word,
-    ACTIONS(394), 1,
-      sym__line_end,
-    ACTIONS(390), 2,
-      anon_sym_BANG,
-      anon_sym_QMARK,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-  [1758] = 5,
-    ACTIONS(382), 1,
-      sym__word,
-    ACTIONS(396), 1,
+    ACTIONS(370), 1,
       sym__line_end,
     STATE(63), 1,
       sym__rest,
-    STATE(74), 1,
+    STATE(71), 1,
       aux_sym__rest_repeat1,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1776] = 4,
-    ACTIONS(398), 1,
+  [1635] = 5,
+    ACTIONS(177), 1,
+      anon_sym_DOTstate,
+    ACTIONS(372), 1,
       sym__word,
-    ACTIONS(401), 1,
+    ACTIONS(374), 1,
       sym__line_end,
-    STATE(73), 1,
-      aux_sym__rest_repeat1,
+    STATE(47), 1,
+      sym_graph,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1791] = 4,
+  [1653] = 4,
+    ACTIONS(378), 1,
+      sym__partner_word,
+    ACTIONS(380), 1,
+      sym__line_end,
+    ACTIONS(376), 2,
+      anon_sym_BANG,
+      anon_sym_QMARK,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+  [1669] = 5,
+    ACTIONS(366), 1,
+      sym__word,
     ACTIONS(382), 1,
-      sym__word,
-    ACTIONS(403), 1,
       sym__line_end,
-    STATE(73), 1,
+    STATE(57), 1,
+      sym__rest,
+    STATE(71), 1,
       aux_sym__rest_repeat1,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1806] = 3,
-    ACTIONS(405), 1,
+  [1687] = 4,
+    ACTIONS(386), 1,
+      sym__partner_word,
+    ACTIONS(388), 1,
+      sym__line_end,
+    ACTIONS(384), 2,
+      anon_sym_BANG,
+      anon_sym_QMARK,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+  [1703] = 4,
+    ACTIONS(366), 1,
       sym__word,
-    ACTIONS(407), 1,
+    ACTIONS(390), 1,
+      sym__line_end,
+    STATE(72), 1,
+      aux_sym__rest_repeat1,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+  [1718] = 4,
+    ACTIONS(392), 1,
+      sym__word,
+    ACTIONS(395), 1,
+      sym__line_end,
+    STATE(72), 1,
+      aux_sym__rest_repeat1,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+  [1733] = 3,
+    ACTIONS(397), 1,
+      sym__word,
+    ACTIONS(399), 1,
       sym__line_end,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1818] = 3,
-    ACTIONS(409), 1,
-      sym__word,
-    ACTIONS(411), 1,
+  [1745] = 3,
+    ACTIONS(370), 1,
       sym__line_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-  [1830] = 3,
-    ACTIONS(413), 1,
-      sym__word,
-    ACTIONS(415), 1,
-      sym__line_end,
-    ACTIONS(3), 3,
-      sym_block_comment,
-      sym__nul,
-      sym_line_comment,
-  [1842] = 3,
-    ACTIONS(396), 1,
-      sym__line_end,
-    ACTIONS(417), 1,
+    ACTIONS(401), 1,
       sym__label_word,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1854] = 2,
-    ACTIONS(419), 1,
-      ts_builtin_sym_end,
+  [1757] = 3,
+    ACTIONS(403), 1,
+      sym__word,
+    ACTIONS(405), 1,
+      sym__line_end,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
       sym_line_comment,
-  [1863] = 2,
-    ACTIONS(421), 1,
+  [1769] = 3,
+    ACTIONS(407), 1,
+      sym__word,
+    ACTIONS(409), 1,
+      sym__line_end,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+  [1781] = 2,
+    ACTIONS(411), 1,
       anon_sym_COLON,
+    ACTIONS(3), 3,
+      sym_block_comment,
+      sym__nul,
+      sym_line_comment,
+  [1790] = 2,
+    ACTIONS(413), 1,
+      ts_builtin_sym_end,
     ACTIONS(3), 3,
       sym_block_comment,
       sym__nul,
@@ -3250,77 +2944,75 @@ static const uint32_t ts_small_parse_table_map[] = {
   [SMALL_STATE(7)] = 205,
   [SMALL_STATE(8)] = 244,
   [SMALL_STATE(9)] = 281,
-  [SMALL_STATE(10)] = 322,
-  [SMALL_STATE(11)] = 352,
-  [SMALL_STATE(12)] = 382,
-  [SMALL_STATE(13)] = 410,
-  [SMALL_STATE(14)] = 440,
-  [SMALL_STATE(15)] = 465,
-  [SMALL_STATE(16)] = 490,
-  [SMALL_STATE(17)] = 517,
-  [SMALL_STATE(18)] = 542,
-  [SMALL_STATE(19)] = 567,
-  [SMALL_STATE(20)] = 594,
-  [SMALL_STATE(21)] = 619,
-  [SMALL_STATE(22)] = 643,
-  [SMALL_STATE(23)] = 675,
-  [SMALL_STATE(24)] = 699,
-  [SMALL_STATE(25)] = 731,
-  [SMALL_STATE(26)] = 763,
-  [SMALL_STATE(27)] = 795,
-  [SMALL_STATE(28)] = 827,
-  [SMALL_STATE(29)] = 861,
-  [SMALL_STATE(30)] = 885,
-  [SMALL_STATE(31)] = 917,
-  [SMALL_STATE(32)] = 939,
-  [SMALL_STATE(33)] = 971,
-  [SMALL_STATE(34)] = 993,
-  [SMALL_STATE(35)] = 1014,
-  [SMALL_STATE(36)] = 1035,
-  [SMALL_STATE(37)] = 1066,
-  [SMALL_STATE(38)] = 1087,
-  [SMALL_STATE(39)] = 1108,
-  [SMALL_STATE(40)] = 1129,
-  [SMALL_STATE(41)] = 1160,
-  [SMALL_STATE(42)] = 1181,
-  [SMALL_STATE(43)] = 1212,
-  [SMALL_STATE(44)] = 1243,
-  [SMALL_STATE(45)] = 1272,
-  [SMALL_STATE(46)] = 1293,
-  [SMALL_STATE(47)] = 1314,
-  [SMALL_STATE(48)] = 1335,
-  [SMALL_STATE(49)] = 1356,
-  [SMALL_STATE(50)] = 1377,
-  [SMALL_STATE(51)] = 1403,
-  [SMALL_STATE(52)] = 1429,
-  [SMALL_STATE(53)] = 1445,
-  [SMALL_STATE(54)] = 1463,
-  [SMALL_STATE(55)] = 1479,
-  [SMALL_STATE(56)] = 1495,
-  [SMALL_STATE(57)] = 1511,
-  [SMALL_STATE(58)] = 1527,
-  [SMALL_STATE(59)] = 1543,
-  [SMALL_STATE(60)] = 1559,
-  [SMALL_STATE(61)] = 1575,
-  [SMALL_STATE(62)] = 1591,
-  [SMALL_STATE(63)] = 1607,
-  [SMALL_STATE(64)] = 1623,
-  [SMALL_STATE(65)] = 1639,
-  [SMALL_STATE(66)] = 1655,
-  [SMALL_STATE(67)] = 1671,
-  [SMALL_STATE(68)] = 1687,
-  [SMALL_STATE(69)] = 1708,
-  [SMALL_STATE(70)] = 1724,
-  [SMALL_STATE(71)] = 1742,
-  [SMALL_STATE(72)] = 1758,
-  [SMALL_STATE(73)] = 1776,
-  [SMALL_STATE(74)] = 1791,
-  [SMALL_STATE(75)] = 1806,
-  [SMALL_STATE(76)] = 1818,
-  [SMALL_STATE(77)] = 1830,
-  [SMALL_STATE(78)] = 1842,
-  [SMALL_STATE(79)] = 1854,
-  [SMALL_STATE(80)] = 1863,
+  [SMALL_STATE(10)] = 311,
+  [SMALL_STATE(11)] = 341,
+  [SMALL_STATE(12)] = 371,
+  [SMALL_STATE(13)] = 399,
+  [SMALL_STATE(14)] = 424,
+  [SMALL_STATE(15)] = 449,
+  [SMALL_STATE(16)] = 474,
+  [SMALL_STATE(17)] = 499,
+  [SMALL_STATE(18)] = 526,
+  [SMALL_STATE(19)] = 553,
+  [SMALL_STATE(20)] = 578,
+  [SMALL_STATE(21)] = 602,
+  [SMALL_STATE(22)] = 634,
+  [SMALL_STATE(23)] = 666,
+  [SMALL_STATE(24)] = 698,
+  [SMALL_STATE(25)] = 730,
+  [SMALL_STATE(26)] = 762,
+  [SMALL_STATE(27)] = 786,
+  [SMALL_STATE(28)] = 810,
+  [SMALL_STATE(29)] = 842,
+  [SMALL_STATE(30)] = 874,
+  [SMALL_STATE(31)] = 896,
+  [SMALL_STATE(32)] = 918,
+  [SMALL_STATE(33)] = 947,
+  [SMALL_STATE(34)] = 968,
+  [SMALL_STATE(35)] = 989,
+  [SMALL_STATE(36)] = 1010,
+  [SMALL_STATE(37)] = 1031,
+  [SMALL_STATE(38)] = 1052,
+  [SMALL_STATE(39)] = 1073,
+  [SMALL_STATE(40)] = 1104,
+  [SMALL_STATE(41)] = 1135,
+  [SMALL_STATE(42)] = 1166,
+  [SMALL_STATE(43)] = 1187,
+  [SMALL_STATE(44)] = 1208,
+  [SMALL_STATE(45)] = 1229,
+  [SMALL_STATE(46)] = 1250,
+  [SMALL_STATE(47)] = 1271,
+  [SMALL_STATE(48)] = 1302,
+  [SMALL_STATE(49)] = 1328,
+  [SMALL_STATE(50)] = 1354,
+  [SMALL_STATE(51)] = 1372,
+  [SMALL_STATE(52)] = 1388,
+  [SMALL_STATE(53)] = 1404,
+  [SMALL_STATE(54)] = 1420,
+  [SMALL_STATE(55)] = 1436,
+  [SMALL_STATE(56)] = 1452,
+  [SMALL_STATE(57)] = 1468,
+  [SMALL_STATE(58)] = 1484,
+  [SMALL_STATE(59)] = 1500,
+  [SMALL_STATE(60)] = 1516,
+  [SMALL_STATE(61)] = 1532,
+  [SMALL_STATE(62)] = 1548,
+  [SMALL_STATE(63)] = 1564,
+  [SMALL_STATE(64)] = 1580,
+  [SMALL_STATE(65)] = 1596,
+  [SMALL_STATE(66)] = 1617,
+  [SMALL_STATE(67)] = 1635,
+  [SMALL_STATE(68)] = 1653,
+  [SMALL_STATE(69)] = 1669,
+  [SMALL_STATE(70)] = 1687,
+  [SMALL_STATE(71)] = 1703,
+  [SMALL_STATE(72)] = 1718,
+  [SMALL_STATE(73)] = 1733,
+  [SMALL_STATE(74)] = 1745,
+  [SMALL_STATE(75)] = 1757,
+  [SMALL_STATE(76)] = 1769,
+  [SMALL_STATE(77)] = 1781,
+  [SMALL_STATE(78)] = 1790,
 };
 
 static const TSParseActionEntry ts_parse_actions[] = {
@@ -3328,203 +3020,199 @@ static const TSParseActionEntry ts_parse_actions[] = {
   [1] = {.entry = {.count = 1, .reusable = false}}, RECOVER(),
   [3] = {.entry = {.count = 1, .reusable = true}}, SHIFT_EXTRA(),
   [5] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 0, 0, 0),
-  [7] = {.entry = {.count = 1, .reusable = true}}, SHIFT(47),
-  [9] = {.entry = {.count = 1, .reusable = false}}, SHIFT(10),
+  [7] = {.entry = {.count = 1, .reusable = true}}, SHIFT(37),
+  [9] = {.entry = {.count = 1, .reusable = false}}, SHIFT(9),
   [11] = {.entry = {.count = 1, .reusable = true}}, SHIFT(6),
   [13] = {.entry = {.count = 1, .reusable = false}}, SHIFT(15),
-  [15] = {.entry = {.count = 1, .reusable = false}}, SHIFT(14),
+  [15] = {.entry = {.count = 1, .reusable = false}}, SHIFT(13),
   [17] = {.entry = {.count = 1, .reusable = false}}, SHIFT(2),
-  [19] = {.entry = {.count = 1, .reusable = true}}, SHIFT(28),
-  [21] = {.entry = {.count = 1, .reusable = true}}, SHIFT(68),
-  [23] = {.entry = {.count = 1, .reusable = true}}, SHIFT(80),
+  [19] = {.entry = {.count = 1, .reusable = true}}, SHIFT(67),
+  [21] = {.entry = {.count = 1, .reusable = true}}, SHIFT(65),
+  [23] = {.entry = {.count = 1, .reusable = true}}, SHIFT(77),
   [25] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 1, 0, 0),
-  [27] = {.entry = {.count = 1, .reusable = false}}, SHIFT(4),
+  [27] = {.entry = {.count = 1, .reusable = false}}, SHIFT(5),
   [29] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_participant, 2, 0, 3),
-  [31] = {.entry = {.count = 1, .reusable = false}}, SHIFT(5),
-  [33] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0),
-  [35] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(47),
-  [38] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(10),
-  [41] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(6),
-  [44] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(15),
-  [47] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(14),
-  [50] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(4),
-  [53] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_participant, 3, 0, 3),
+  [31] = {.entry = {.count = 1, .reusable = false}}, SHIFT(4),
+  [33] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_participant, 3, 0, 3),
+  [35] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0),
+  [37] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(37),
+  [40] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(9),
+  [43] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(6),
+  [46] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(15),
+  [49] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(13),
+  [52] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 2, 0, 0), SHIFT_REPEAT(5),
   [55] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_choice, 1, 0, 0),
   [57] = {.entry = {.count = 1, .reusable = true}}, SHIFT(7),
-  [59] = {.entry = {.count = 1, .reusable = true}}, SHIFT(48),
-  [61] = {.entry = {.count = 1, .reusable = false}}, SHIFT(17),
-  [63] = {.entry = {.count = 1, .reusable = false}}, SHIFT(18),
+  [59] = {.entry = {.count = 1, .reusable = true}}, SHIFT(33),
+  [61] = {.entry = {.count = 1, .reusable = false}}, SHIFT(16),
+  [63] = {.entry = {.count = 1, .reusable = false}}, SHIFT(14),
   [65] = {.entry = {.count = 1, .reusable = false}}, SHIFT(7),
   [67] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_choice, 2, 0, 0),
   [69] = {.entry = {.count = 1, .reusable = true}}, SHIFT(8),
-  [71] = {.entry = {.count = 1, .reusable = true}}, SHIFT(39),
+  [71] = {.entry = {.count = 1, .reusable = true}}, SHIFT(36),
   [73] = {.entry = {.count = 1, .reusable = false}}, SHIFT(8),
   [75] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0),
   [77] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(8),
-  [80] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(10),
+  [80] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(9),
   [83] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(6),
-  [86] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(17),
-  [89] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(18),
+  [86] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(16),
+  [89] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(14),
   [92] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 2, 0, 0), SHIFT_REPEAT(8),
-  [95] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 2, 0, 7),
-  [97] = {.entry = {.count = 1, .reusable = false}}, SHIFT(65),
-  [99] = {.entry = {.count = 1, .reusable = false}}, SHIFT(70),
-  [101] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 2, 0, 7),
-  [103] = {.entry = {.count = 1, .reusable = false}}, SHIFT(68),
-  [105] = {.entry = {.count = 1, .reusable = false}}, SHIFT(76),
-  [107] = {.entry = {.count = 1, .reusable = false}}, SHIFT(69),
-  [109] = {.entry = {.count = 1, .reusable = false}}, SHIFT(71),
-  [111] = {.entry = {.count = 1, .reusable = true}}, SHIFT(64),
-  [113] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 1, 0, 0),
-  [115] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 1, 0, 0),
-  [117] = {.entry = {.count = 1, .reusable = true}}, SHIFT(38),
-  [119] = {.entry = {.count = 1, .reusable = true}}, SHIFT(16),
-  [121] = {.entry = {.count = 1, .reusable = false}}, SHIFT(23),
-  [123] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 8),
-  [125] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 8),
-  [127] = {.entry = {.count = 1, .reusable = true}}, SHIFT(46),
-  [129] = {.entry = {.count = 1, .reusable = true}}, SHIFT(12),
-  [131] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 1, 0, 0),
-  [133] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 1, 0, 0),
-  [135] = {.entry = {.count = 1, .reusable = true}}, SHIFT(31),
-  [137] = {.entry = {.count = 1, .reusable = true}}, SHIFT(20),
-  [139] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 9),
-  [141] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 9),
-  [143] = {.entry = {.count = 1, .reusable = true}}, SHIFT(45),
-  [145] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 2),
-  [147] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 2),
-  [149] = {.entry = {.count = 1, .reusable = true}}, SHIFT(19),
-  [151] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 0),
-  [153] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 0),
-  [155] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 2, 0, 4),
-  [157] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 2, 0, 4),
-  [159] = {.entry = {.count = 1, .reusable = true}}, SHIFT(37),
-  [161] = {.entry = {.count = 1, .reusable = true}}, SHIFT(11),
-  [163] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 0),
-  [165] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 0),
-  [167] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 2),
-  [169] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 2),
-  [171] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 2, 0, 6),
-  [173] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 2, 0, 6),
-  [175] = {.entry = {.count = 1, .reusable = true}}, SHIFT(41),
-  [177] = {.entry = {.count = 1, .reusable = true}}, SHIFT(13),
-  [179] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 2, 0, 15),
-  [181] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 2, 0, 15),
-  [183] = {.entry = {.count = 1, .reusable = true}}, SHIFT(33),
-  [185] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 12),
-  [187] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 12),
-  [189] = {.entry = {.count = 1, .reusable = true}}, SHIFT(49),
-  [191] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 2, 0, 0),
-  [193] = {.entry = {.count = 1, .reusable = false}}, SHIFT(25),
-  [195] = {.entry = {.count = 1, .reusable = false}}, SHIFT(28),
-  [197] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 2, 0, 5),
-  [199] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 2, 0, 5),
-  [201] = {.entry = {.count = 1, .reusable = true}}, SHIFT(34),
-  [203] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0),
-  [205] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(24),
-  [208] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(28),
-  [211] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(68),
-  [214] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(76),
-  [217] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(69),
-  [220] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 3, 0, 0),
-  [222] = {.entry = {.count = 1, .reusable = false}}, SHIFT(24),
-  [224] = {.entry = {.count = 1, .reusable = false}}, SHIFT(30),
-  [226] = {.entry = {.count = 1, .reusable = false}}, SHIFT(32),
-  [228] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 1, 0, 0),
-  [230] = {.entry = {.count = 1, .reusable = false}}, SHIFT(62),
-  [232] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 1, 0, 0),
-  [234] = {.entry = {.count = 1, .reusable = false}}, SHIFT(9),
-  [236] = {.entry = {.count = 1, .reusable = true}}, SHIFT(40),
-  [238] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 13),
-  [240] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 13),
-  [242] = {.entry = {.count = 1, .reusable = true}}, SHIFT(35),
-  [244] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 4, 0, 0),
-  [246] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 2, 0, 0),
-  [248] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 2, 0, 0),
-  [250] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 3, 0, 15),
-  [252] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 3, 0, 15),
-  [254] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 3, 0, 5),
-  [256] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 3, 0, 5),
-  [258] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 5, 0, 13),
-  [260] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 5, 0, 13),
-  [262] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 2, 0, 0),
-  [264] = {.entry = {.count = 1, .reusable = false}}, SHIFT(54),
-  [266] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 2, 0, 0),
-  [268] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 4),
-  [270] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 4),
-  [272] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 2, 0, 0),
-  [274] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 2, 0, 0),
-  [276] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_choice, 3, 0, 0),
-  [278] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_choice, 3, 0, 0),
-  [280] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 6),
-  [282] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 6),
-  [284] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 3, 0, 0),
-  [286] = {.entry = {.count = 1, .reusable = false}}, SHIFT(59),
-  [288] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 3, 0, 0),
-  [290] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 3, 0, 7),
-  [292] = {.entry = {.count = 1, .reusable = false}}, SHIFT(52),
-  [294] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 3, 0, 7),
-  [296] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0),
-  [298] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0),
-  [300] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0), SHIFT_REPEAT(68),
-  [303] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0), SHIFT_REPEAT(76),
-  [306] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0), SHIFT_REPEAT(69),
-  [309] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 9),
-  [311] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 9),
-  [313] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 8),
-  [315] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 8),
-  [317] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym__loose_separator, 1, 0, 1),
-  [319] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym__loose_separator, 1, 0, 1),
-  [321] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_choice, 2, 0, 0),
-  [323] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 5, 0, 12),
-  [325] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 5, 0, 12),
-  [327] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 4, 0, 7),
-  [329] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 4, 0, 7),
-  [331] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat2, 2, 0, 0),
-  [333] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_source_file_repeat2, 2, 0, 0), SHIFT_REPEAT(80),
-  [336] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym__rest, 2, 0, 0),
-  [338] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym__rest, 2, 0, 0),
-  [340] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_marking, 2, 0, 0),
-  [342] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_marking, 2, 0, 0),
-  [344] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_graph, 2, 0, 0),
-  [346] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_graph, 2, 0, 0),
-  [348] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_marking, 2, 0, 10),
-  [350] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_marking, 2, 0, 10),
-  [352] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 4, 0, 0),
-  [354] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 4, 0, 0),
-  [356] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 3, 0, 11),
-  [358] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 3, 0, 11),
-  [360] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 3, 0, 14),
-  [362] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 3, 0, 14),
-  [364] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 4, 0, 14),
-  [366] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 4, 0, 14),
-  [368] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 2, 0, 11),
-  [370] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 2, 0, 11),
-  [372] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 5, 0, 14),
-  [374] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 5, 0, 14),
-  [376] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_transition, 5, 0, 16),
-  [378] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_transition, 5, 0, 16),
-  [380] = {.entry = {.count = 1, .reusable = false}}, SHIFT(57),
-  [382] = {.entry = {.count = 1, .reusable = false}}, SHIFT(75),
-  [384] = {.entry = {.count = 1, .reusable = true}}, SHIFT(57),
-  [386] = {.entry = {.count = 1, .reusable = true}}, SHIFT(70),
-  [388] = {.entry = {.count = 1, .reusable = true}}, SHIFT(60),
-  [390] = {.entry = {.count = 1, .reusable = true}}, SHIFT(78),
-  [392] = {.entry = {.count = 1, .reusable = false}}, SHIFT(72),
-  [394] = {.entry = {.count = 1, .reusable = true}}, SHIFT(61),
-  [396] = {.entry = {.count = 1, .reusable = true}}, SHIFT(63),
-  [398] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym__rest_repeat1, 2, 0, 0), SHIFT_REPEAT(75),
-  [401] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym__rest_repeat1, 2, 0, 0),
-  [403] = {.entry = {.count = 1, .reusable = true}}, SHIFT(55),
-  [405] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym__rest_repeat1, 1, 0, 1),
-  [407] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym__rest_repeat1, 1, 0, 1),
-  [409] = {.entry = {.count = 1, .reusable = false}}, SHIFT(58),
-  [411] = {.entry = {.count = 1, .reusable = true}}, SHIFT(56),
-  [413] = {.entry = {.count = 1, .reusable = false}}, SHIFT(67),
-  [415] = {.entry = {.count = 1, .reusable = true}}, SHIFT(66),
-  [417] = {.entry = {.count = 1, .reusable = false}}, SHIFT(77),
-  [419] = {.entry = {.count = 1, .reusable = true}},  ACCEPT_INPUT(),
-  [421] = {.entry = {.count = 1, .reusable = true}}, SHIFT(3),
+  [95] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 1, 0, 0),
+  [97] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 1, 0, 0),
+  [99] = {.entry = {.count = 1, .reusable = true}}, SHIFT(44),
+  [101] = {.entry = {.count = 1, .reusable = true}}, SHIFT(17),
+  [103] = {.entry = {.count = 1, .reusable = false}}, SHIFT(20),
+  [105] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 8),
+  [107] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 8),
+  [109] = {.entry = {.count = 1, .reusable = true}}, SHIFT(42),
+  [111] = {.entry = {.count = 1, .reusable = true}}, SHIFT(12),
+  [113] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 9),
+  [115] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 9),
+  [117] = {.entry = {.count = 1, .reusable = true}}, SHIFT(43),
+  [119] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 1, 0, 0),
+  [121] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 1, 0, 0),
+  [123] = {.entry = {.count = 1, .reusable = true}}, SHIFT(30),
+  [125] = {.entry = {.count = 1, .reusable = true}}, SHIFT(19),
+  [127] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 2),
+  [129] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 2),
+  [131] = {.entry = {.count = 1, .reusable = true}}, SHIFT(18),
+  [133] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 2),
+  [135] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 2),
+  [137] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 0),
+  [139] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_source_file_repeat1, 1, 0, 0),
+  [141] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 0),
+  [143] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_choice_repeat1, 1, 0, 0),
+  [145] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 2, 0, 4),
+  [147] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 2, 0, 4),
+  [149] = {.entry = {.count = 1, .reusable = true}}, SHIFT(34),
+  [151] = {.entry = {.count = 1, .reusable = true}}, SHIFT(10),
+  [153] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 2, 0, 6),
+  [155] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 2, 0, 6),
+  [157] = {.entry = {.count = 1, .reusable = true}}, SHIFT(38),
+  [159] = {.entry = {.count = 1, .reusable = true}}, SHIFT(11),
+  [161] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 2, 0, 15),
+  [163] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 2, 0, 15),
+  [165] = {.entry = {.count = 1, .reusable = true}}, SHIFT(31),
+  [167] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 2, 0, 5),
+  [169] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 2, 0, 5),
+  [171] = {.entry = {.count = 1, .reusable = true}}, SHIFT(35),
+  [173] = {.entry = {.count = 1, .reusable = false}}, SHIFT(22),
+  [175] = {.entry = {.count = 1, .reusable = false}}, SHIFT(67),
+  [177] = {.entry = {.count = 1, .reusable = false}}, SHIFT(65),
+  [179] = {.entry = {.count = 1, .reusable = false}}, SHIFT(75),
+  [181] = {.entry = {.count = 1, .reusable = false}}, SHIFT(68),
+  [183] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 2, 0, 0),
+  [185] = {.entry = {.count = 1, .reusable = false}}, SHIFT(28),
+  [187] = {.entry = {.count = 1, .reusable = false}}, SHIFT(25),
+  [189] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 3, 0, 0),
+  [191] = {.entry = {.count = 1, .reusable = false}}, SHIFT(29),
+  [193] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 12),
+  [195] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 12),
+  [197] = {.entry = {.count = 1, .reusable = true}}, SHIFT(45),
+  [199] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 13),
+  [201] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 13),
+  [203] = {.entry = {.count = 1, .reusable = true}}, SHIFT(46),
+  [205] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0),
+  [207] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(28),
+  [210] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(67),
+  [213] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(65),
+  [216] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(75),
+  [219] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_source_file_repeat3, 2, 0, 0), SHIFT_REPEAT(68),
+  [222] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_source_file, 4, 0, 0),
+  [224] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 2, 0, 0),
+  [226] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 2, 0, 0),
+  [228] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_payload, 3, 0, 15),
+  [230] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_payload, 3, 0, 15),
+  [232] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0),
+  [234] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0),
+  [236] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0), SHIFT_REPEAT(65),
+  [239] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0), SHIFT_REPEAT(75),
+  [242] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym_machine_repeat1, 2, 0, 0), SHIFT_REPEAT(68),
+  [245] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_choice, 2, 0, 0),
+  [247] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 4),
+  [249] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 4),
+  [251] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 3, 0, 5),
+  [253] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 3, 0, 5),
+  [255] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_choice, 3, 0, 0),
+  [257] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_choice, 3, 0, 0),
+  [259] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym__loose_separator, 1, 0, 1),
+  [261] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym__loose_separator, 1, 0, 1),
+  [263] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 3, 0, 6),
+  [265] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 3, 0, 6),
+  [267] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 3, 0, 0),
+  [269] = {.entry = {.count = 1, .reusable = false}}, SHIFT(55),
+  [271] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 3, 0, 0),
+  [273] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 3, 0, 7),
+  [275] = {.entry = {.count = 1, .reusable = false}}, SHIFT(56),
+  [277] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 3, 0, 7),
+  [279] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 2, 0, 7),
+  [281] = {.entry = {.count = 1, .reusable = false}}, SHIFT(52),
+  [283] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 2, 0, 7),
+  [285] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 8),
+  [287] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 8),
+  [289] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 4, 0, 9),
+  [291] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 4, 0, 9),
+  [293] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_recursion, 2, 0, 0),
+  [295] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_recursion, 2, 0, 0),
+  [297] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 5, 0, 12),
+  [299] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 5, 0, 12),
+  [301] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_action, 5, 0, 13),
+  [303] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_action, 5, 0, 13),
+  [305] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 2, 0, 0),
+  [307] = {.entry = {.count = 1, .reusable = false}}, SHIFT(54),
+  [309] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 2, 0, 0),
+  [311] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_source_file_repeat2, 2, 0, 0),
+  [313] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_source_file_repeat2, 2, 0, 0), SHIFT_REPEAT(77),
+  [316] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 2, 0, 11),
+  [318] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 2, 0, 11),
+  [320] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_graph, 2, 0, 0),
+  [322] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_graph, 2, 0, 0),
+  [324] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 4, 0, 0),
+  [326] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 4, 0, 0),
+  [328] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_machine, 4, 0, 7),
+  [330] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_machine, 4, 0, 7),
+  [332] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 3, 0, 11),
+  [334] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 3, 0, 11),
+  [336] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 3, 0, 14),
+  [338] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 3, 0, 14),
+  [340] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym__rest, 2, 0, 0),
+  [342] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym__rest, 2, 0, 0),
+  [344] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_transition, 5, 0, 16),
+  [346] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_transition, 5, 0, 16),
+  [348] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_marking, 2, 0, 0),
+  [350] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_marking, 2, 0, 0),
+  [352] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_marking, 2, 0, 10),
+  [354] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_marking, 2, 0, 10),
+  [356] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 4, 0, 14),
+  [358] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 4, 0, 14),
+  [360] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_incomplete, 5, 0, 14),
+  [362] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_incomplete, 5, 0, 14),
+  [364] = {.entry = {.count = 1, .reusable = false}}, SHIFT(53),
+  [366] = {.entry = {.count = 1, .reusable = false}}, SHIFT(73),
+  [368] = {.entry = {.count = 1, .reusable = true}}, SHIFT(53),
+  [370] = {.entry = {.count = 1, .reusable = true}}, SHIFT(63),
+  [372] = {.entry = {.count = 1, .reusable = false}}, SHIFT(41),
+  [374] = {.entry = {.count = 1, .reusable = true}}, SHIFT(47),
+  [376] = {.entry = {.count = 1, .reusable = true}}, SHIFT(69),
+  [378] = {.entry = {.count = 1, .reusable = false}}, SHIFT(70),
+  [380] = {.entry = {.count = 1, .reusable = true}}, SHIFT(51),
+  [382] = {.entry = {.count = 1, .reusable = true}}, SHIFT(57),
+  [384] = {.entry = {.count = 1, .reusable = true}}, SHIFT(74),
+  [386] = {.entry = {.count = 1, .reusable = false}}, SHIFT(66),
+  [388] = {.entry = {.count = 1, .reusable = true}}, SHIFT(58),
+  [390] = {.entry = {.count = 1, .reusable = true}}, SHIFT(59),
+  [392] = {.entry = {.count = 2, .reusable = false}}, REDUCE(aux_sym__rest_repeat1, 2, 0, 0), SHIFT_REPEAT(73),
+  [395] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym__rest_repeat1, 2, 0, 0),
+  [397] = {.entry = {.count = 1, .reusable = false}}, REDUCE(aux_sym__rest_repeat1, 1, 0, 1),
+  [399] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym__rest_repeat1, 1, 0, 1),
+  [401] = {.entry = {.count = 1, .reusable = false}}, SHIFT(76),
+  [403] = {.entry = {.count = 1, .reusable = false}}, SHIFT(62),
+  [405] = {.entry = {.count = 1, .reusable = true}}, SHIFT(61),
+  [407] = {.entry = {.count = 1, .reusable = false}}, SHIFT(60),
+  [409] = {.entry = {.count = 1, .reusable = true}}, SHIFT(64),
+  [411] = {.entry = {.count = 1, .reusable = true}}, SHIFT(3),
+  [413] = {.entry = {.count = 1, .reusable = true}},  ACCEPT_INPUT(),
 };
 
 enum ts_external_scanner_symbol_identifiers {
@@ -3555,11 +3243,11 @@ static const bool ts_external_scanner_states[5][EXTERNAL_TOKEN_COUNT] = {
   },
   [3] = {
     [ts_external_token_block_comment] = true,
-    [ts_external_token__line_end] = true,
     [ts_external_token__nul] = true,
   },
   [4] = {
     [ts_external_token_block_comment] = true,
+    [ts_external_token__line_end] = true,
     [ts_external_token__nul] = true,
   },
 };

@@ -9,6 +9,8 @@ mod names;
 mod partners;
 mod problems;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};

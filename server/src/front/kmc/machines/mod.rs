@@ -36,6 +36,7 @@ pub(super) fn lower(text: Text, tokens: Vec<Token>, cut_short: bool, builder: &m
     while let Some(word) = parser.rest.first() {
         match word.kind {
             Kind::Keyword => parser.keyword(text.of(word.span)),
+            _ if parser.at_local_type() => parser.local_types(),
             Kind::Transition => {
                 let parts = Parts::plain(parser.rest);
                 parser.transition(&parts);
@@ -48,7 +49,7 @@ pub(super) fn lower(text: Text, tokens: Vec<Token>, cut_short: bool, builder: &m
     parser.close();
 }
 
-/// What was read last of the machine's fixed parts.
+/// What was read last of the machine's fixed parts. In step with [`KEYWORDS`], which come next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Between,
@@ -122,7 +123,7 @@ impl<'t> Parser<'t, '_, '_> {
                     &[".outputs", ".state graph"],
                 );
                 self.builder.lost_definition = true;
-                self.open(at, None);
+                self.open(at.before(), None);
             }
             Stage::Outputs => {
                 self.missing("Expected `.state graph` after `.outputs`.", self.last, &[".state graph"])
@@ -204,7 +205,7 @@ impl<'t> Parser<'t, '_, '_> {
             Stage::Between => {
                 self.missing("Expected `.outputs` to start a machine.", span, &[".outputs"]);
                 self.builder.lost_definition = true;
-                self.open(span, None);
+                self.open(span.before(), None);
             }
             Stage::Graph => self.error(syntax(
                 span,
@@ -309,6 +310,19 @@ impl<'t> Parser<'t, '_, '_> {
         self.quiet = false;
     }
 
+    fn at_local_type(&self) -> bool {
+        let spelling = |index: usize| self.rest.get(index).map_or("", |word| self.text.of(word.span));
+        self.stage == Stage::Between
+            && (spelling(0).contains(':') || spelling(1).starts_with(':'))
+            && (0..8).any(|index| spelling(index).contains(';'))
+    }
+
+    fn local_types(&mut self) {
+        self.error(foreign::mixed_notations(self.rest[0].span));
+        self.builder.lost_definition = true;
+        self.take(self.rest.iter().take_while(|word| word.kind != Kind::Keyword).count());
+    }
+
     /// Reads the words up to the next keyword or plain transition.
     fn loose_words(&mut self) {
         let count = self.rest.iter().take_while(|word| word.kind == Kind::Other).count();
@@ -336,7 +350,7 @@ impl<'t> Parser<'t, '_, '_> {
         let follows = self.last != Span::default() && self.text.same_line(self.last, first);
         if let Some(length) = foreign::comment_marker(spelling) {
             self.error(foreign::comment(self.text, first.part(0..length)));
-        } else if parts.target.is_some() && !spelling.ends_with(':') {
+        } else if parts.target.is_some() {
             let mut parts = Some(parts);
             let mut unread = line.len();
             while let Some(whole) = parts.filter(|parts| parts.target.is_some()) {
@@ -367,12 +381,9 @@ impl<'t> Parser<'t, '_, '_> {
                 self.error(slips::broken_transition(self.text, line, &parts));
             }
             self.states.transition(&parts, self.builder);
-            self.quiet = !talks;
+            self.quiet = !talks && line.len() <= 2;
         } else if !std::mem::replace(&mut self.quiet, true) {
-            let typed = talks && self.text.of(whole).contains(':');
-            self.builder.lost_definition |= typed;
             self.error(match self.stage {
-                _ if typed => foreign::mixed_notations(whole),
                 Stage::Between => foreign::prose(whole, "`.outputs` to start a machine"),
                 Stage::Outputs => foreign::prose(whole, "`.state graph`"),
                 _ => foreign::prose(whole, "`.end`"),
@@ -383,7 +394,8 @@ impl<'t> Parser<'t, '_, '_> {
 
     fn misspelt_keyword(&self, line: &[Token]) -> Option<&'static str> {
         let word = self.text.of(line[0].span);
-        let keyword = closest(word, KEYWORDS)?;
+        let expected = word.starts_with('.').then_some(KEYWORDS[self.stage as usize]);
+        let keyword = closest(word, KEYWORDS).or(expected)?;
         let fits = match keyword {
             ".outputs" => self.stage != Stage::Outputs && line.len() <= 2,
             ".state" => self.stage == Stage::Outputs && line.len() <= 2,

@@ -77,7 +77,9 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn at_header(&self, ahead: usize) -> bool {
-        self.is_name(ahead) && self.is(ahead + 1, ":")
+        self.is_name(ahead)
+            && self.is(ahead + 1, ":")
+            && (self.continues_line(ahead + 1) || self.text.starts_line(self.span(ahead)))
     }
 
     pub fn at_action(&self, ahead: usize) -> bool {
@@ -97,6 +99,11 @@ impl<'t> Cursor<'t> {
             && !matches!(self.spelling(ahead), "rec" | "end")
             && self.text.starts_line(self.span(ahead))
             && (self.at_type(ahead + 1) || (self.is(ahead + 1, ";=.,") && self.at_type(ahead + 2)))
+    }
+
+    /// Whether a line starts like `q0 1 ! a q1`.
+    pub fn at_transition(&self) -> bool {
+        self.is_name(0) && self.at_action(1) && self.is_name(3) && self.is_name(4) && !self.continues_line(5)
     }
 
     pub fn at_boundary(&self, ahead: usize) -> bool {

@@ -66,6 +66,8 @@ pub(super) struct Graph<'t> {
     /// The uses of each unbound name, with what was in scope at the first.
     unbound: FxHashMap<&'t str, (Vec<Span>, Vec<usize>)>,
     misshapen: Vec<Diagnostic>,
+    /// Set by a `rec` with no variable, which may have bound any name.
+    pub lost_binder: bool,
 }
 
 /// How many of the variables in scope a "did you mean" looks at.
@@ -87,6 +89,7 @@ impl<'t> Graph<'t> {
             visible,
             unbound,
             misshapen,
+            lost_binder: false,
         }
     }
 
@@ -204,7 +207,7 @@ impl<'t> Graph<'t> {
         let mut unbound: Vec<_> = self.unbound.values().collect();
         unbound.sort();
         for (uses, scopes) in unbound {
-            if builder.problems.is_full() {
+            if builder.problems.is_full() || self.lost_binder {
                 break;
             }
             let name = self.text.of(uses[0]);

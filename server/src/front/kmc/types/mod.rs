@@ -101,7 +101,8 @@ impl Parser<'_, '_, '_> {
             });
         }
         while self.cursor.kind(0) != Kind::Eof {
-            if self.at_title() || !(self.cursor.at_header(0) || self.cursor.at_broken_header(0)) {
+            let at = &self.cursor;
+            if self.at_title() || at.at_transition() || !(at.at_header(0) || at.at_broken_header(0)) {
                 self.stray_line();
             } else if !self.participant() {
                 return;
@@ -120,16 +121,15 @@ impl Parser<'_, '_, '_> {
     fn stray_line(&mut self) {
         let length = self.cursor.rest_of_line();
         let line = self.cursor.span(0).to(self.cursor.span(length - 1));
-        if (0..length).any(|ahead| self.cursor.at_action(ahead) && self.cursor.is_name(ahead + 2)) {
+        if self.cursor.is(0, ":")
+            || (0..length).any(|ahead| self.cursor.at_action(ahead) && self.cursor.is_name(ahead + 2))
+        {
             self.builder.lost_definition = true;
-            let machine = (0..length).all(|ahead| !self.cursor.is(ahead, ";:")) && self.cursor.at_action(1);
-            self.error(|at| match machine {
+            self.error(|at| match at.at_transition() {
                 true => {
                     syntax(line, "Expected `.outputs` and `.state graph` before a machine's transitions.")
                 }
-                false => {
-                    syntax(at.span(0), format!("Expected {A_PARTICIPANT}, which starts with a name and `:`."))
-                }
+                false => syntax(at.span(0), format!("Expected the name of {A_PARTICIPANT}.")),
             });
         } else {
             self.error(|_| foreign::prose(line, A_PARTICIPANT));
@@ -254,6 +254,7 @@ impl Parser<'_, '_, '_> {
                 syntax(keyword, "Expected a variable after `rec`, as in `rec loop . Server!ping; loop`.")
             });
             self.cursor.eat(".");
+            self.graph.lost_binder = true;
             return;
         }
         let name = self.cursor.take();
@@ -261,9 +262,8 @@ impl Parser<'_, '_, '_> {
             self.error(|at| {
                 syntax(name, format!("Expected a variable, and `{}` is a keyword.", at.text.of(name)))
             });
-        } else {
-            self.graph.bind(name);
         }
+        self.graph.bind(name);
         if self.cursor.is(0, ":;,=-") {
             self.mistyped(".", "after the variable of a `rec`");
         } else if self.cursor.eat(".").is_none() {
@@ -321,7 +321,8 @@ impl Parser<'_, '_, '_> {
             let at_prose = || {
                 !at.continues_line(0) && at.is_name(0) && at.is_name(1) && !at.at_type(0) && !at.at_header(1)
             };
-            if at.at_boundary(0) || (open.is_none() && (at.at_broken_header(0) || at_prose())) {
+            let nameless = at.is(0, ":") && !at.continues_line(0);
+            if at.at_boundary(0) || nameless || (open.is_none() && (at.at_broken_header(0) || at_prose())) {
                 self.close_all();
                 return false;
             }
