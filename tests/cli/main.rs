@@ -7,4 +7,5 @@ mod corpus;
 mod examples;
 mod interface;
 mod interpreter;
+mod terminal;
 mod text;

@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use crate::common::{check, run, run_on};
+use crate::common::{Folder, Ran, check, command, run, run_on};
 
 fn shown(text: &str) -> String {
     run_on(text, &["check"]).stdout
@@ -98,4 +98,26 @@ fn diagnostics_are_capped() {
     assert_eq!(shown(&text).matches("hint[dead-transition]").count(), 100);
     assert!(shown(&text).contains("note: 30 more diagnostics not shown"));
     assert_eq!(check(&text)["omitted_diagnostics"], 30);
+}
+
+#[test]
+fn names_cannot_control_the_terminal() {
+    let name = "\x1b]0;x\x07\u{9b}2J\u{202e}\x7f";
+    let text = format!(
+        ".outputs A{name}\n.state graph\nq0 1 ! a{name} q{name}\n.marking q0\n.end\n\
+         .outputs\n.state graph\nq0 0 ? b q1 -- {name}\n.marking q0\n.end\n"
+    );
+    let file = format!("{name}.fsa");
+    let folder = Folder::with(&[(&file, text)]);
+    let forced = |format| {
+        let args = ["check", "--format", format, &file, &file];
+        Ran::of(command().current_dir(folder.path()).env("CLICOLOR_FORCE", "1").args(args))
+    };
+    for ran in [forced("text"), forced("json")] {
+        assert_eq!(ran.status, 1);
+        assert!(
+            !ran.stdout.contains("\x1b]") && !ran.stdout.contains(['\x07', '\u{9b}', '\u{202e}', '\x7f'])
+        );
+    }
+    assert_eq!(forced("json").json_lines()[0]["diagnostics"][0]["trace"][0]["message"], format!("a{name}"));
 }
