@@ -8,4 +8,5 @@ mod systems;
 mod bounds;
 mod diagnostics;
 mod hover;
+mod incremental;
 mod staying_up;

@@ -121,7 +121,7 @@ mod tests {
         assert_eq!(inline("__A__ waits for *<1."), "`__A__` waits for `*<1`.");
         assert_eq!(inline("[x](y) www.example.org <b>"), "`[x](y`) `www.example.org` `<b>`");
         assert_eq!(inline("reads `a`![i](j)`b` now"), "reads `` a`![i](j)`b `` now");
-        assert_eq!(inline("` ``"), "`` ` ``");
+        assert_eq!(inline("` ``"), "`` ` `` ``` `` ```");
     }
 
     #[test]

@@ -133,3 +133,105 @@ pub fn path_of(uri: &Url) -> PathBuf {
     let name = || uri.path().rsplit('/').next().unwrap_or_default().into();
     (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten().unwrap_or_else(name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PIECES: &[&str] = &[
+        "A",
+        "B",
+        ":",
+        "!",
+        "?",
+        "m",
+        ";",
+        " ",
+        "end",
+        "rec x .",
+        "{",
+        "}",
+        ",",
+        "<",
+        ">",
+        "--",
+        "/*",
+        "*/",
+        "\n",
+        "\r",
+        "\r\n",
+        "\u{1f600}",
+        "\u{e9}",
+        "\u{2028}",
+        ".outputs",
+        ".state graph\n",
+        "q0 1 ! m q0\n",
+        ".end",
+    ];
+
+    fn open(text: &str, encoding: Encoding) -> Snapshot {
+        let (uri, includes) = (Url::parse("untitled:a").unwrap(), Includes::new(Default::default()));
+        Snapshot::new(uri, 0, Text::new(text, encoding), Language::Kmc, includes)
+    }
+
+    fn nodes(snapshot: &Snapshot) -> Vec<(u16, tree_sitter::Range)> {
+        let (mut nodes, mut pending) = (Vec::new(), vec![snapshot.syntax().tree().unwrap().root_node()]);
+        while let Some(node) = pending.pop() {
+            nodes.push((node.kind_id(), node.range()));
+            pending.extend(node.children(&mut node.walk()));
+        }
+        nodes
+    }
+
+    /// Counts lines and columns without the rope.
+    fn position(text: &str, offset: usize, encoding: Encoding) -> Position {
+        let before = text[..offset].replace("\r\n", "\n").replace('\r', "\n");
+        let line = before.rsplit('\n').next().unwrap();
+        let column = if encoding == Encoding::Utf8 { line.len() } else { line.encode_utf16().count() };
+        Position::new(before.matches('\n').count() as u32, column as u32)
+    }
+
+    #[test]
+    fn any_edits_leave_the_text_and_tree_of_a_fresh_start() {
+        let starts = [
+            "A: rec x . B!m<int>; {B?ok; end, B?no; x}\r\nB: A?m<int>; A!ok; end -- done\n",
+            ".outputs\n.state graph\nq0 1 ! m q1\n.marking q0\n.end\n.outputs B\n.state graph\n.marking q\n.end\n",
+        ];
+        for seed in 0..400 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let encoding = if random.bool() { Encoding::Utf8 } else { Encoding::Utf16 };
+            let mut text = random.choice(starts).unwrap().repeat(random.usize(1..4));
+            let mut snapshot = open(&text, encoding);
+            for version in 1..30 {
+                let mut changes = Vec::new();
+                for _ in 0..random.usize(1..3) {
+                    let splits_line_end =
+                        |at: usize| text[..at].ends_with('\r') && text[at..].starts_with('\n');
+                    let places: Vec<_> = (0..=text.len())
+                        .filter(|&at| text.is_char_boundary(at) && !splits_line_end(at))
+                        .collect();
+                    let first = random.usize(..places.len());
+                    let (start, end) =
+                        (places[first], places[(first + random.usize(..5)).min(places.len() - 1)]);
+                    let new: String =
+                        (0..random.usize(..3)).map(|_| *random.choice(PIECES).unwrap()).collect();
+                    let range = Range::new(position(&text, start, encoding), position(&text, end, encoding));
+                    text.replace_range(start..end, &new);
+                    changes.push(TextDocumentContentChangeEvent {
+                        range: Some(range),
+                        range_length: None,
+                        text: new,
+                    });
+                }
+                snapshot = snapshot.edited(version, &changes);
+                assert_eq!(snapshot.text.contents(), text, "seed {seed}");
+                // Some versions are never parsed, as in a burst.
+                if random.bool() {
+                    let fresh = open(&text, encoding);
+                    assert_eq!(nodes(&snapshot), nodes(&fresh), "seed {seed}: {text:?}");
+                    assert_eq!(snapshot.lowered().models[0].problems, fresh.lowered().models[0].problems);
+                }
+            }
+        }
+    }
+}
