@@ -21,6 +21,12 @@ pub(super) fn check_size(bytes: usize) -> Result<(), Box<Diagnostic>> {
     Err(Box::new(Diagnostic::error(Code::InputTooLarge, Span::default(), message)))
 }
 
+pub(super) fn too_large_formatted() -> Diagnostic {
+    let message =
+        format!("Formatted, this file would be larger than the limit of {} MiB.", MAX_FILE_BYTES >> 20);
+    Diagnostic::error(Code::InputTooLarge, Span::default(), message)
+}
+
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     let message = format!("Choices are nested deeper than the limit of {MAX_NESTING} levels.");
     Diagnostic::error(Code::InputTooLarge, span, message)

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use encoding::{Encoding, decode};
-pub use names::{closest, is_name, is_word};
+pub use names::{closest, is_blank, is_name, is_name_char, is_word, normal, quote};
 pub use syntax::{Language, Syntax};
 
 use crate::diagnostic::Diagnostic;
@@ -73,6 +73,14 @@ pub fn read_text(path: impl Into<PathBuf>, text: &str) -> Lowered {
     let file = SourceFile::new(path, text);
     let syntax = Syntax::parse(Language::of(&file.path), text, None);
     lower(file, &syntax, &Disk)
+}
+
+/// The text laid out in the one style, with the same comments and the same system. The error is the
+/// syntax error that makes this unsafe.
+pub fn format(language: Language, text: &str) -> Result<String, Box<Diagnostic>> {
+    match language {
+        Language::Kmc => kmc::format(text),
+    }
 }
 
 fn lower_kmc(file: SourceFile, tokens: kmc::Tokens, mut symbols: Option<Symbols>) -> Lowered {

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// White space, with the invisible characters that pasting brings along. The grammar agrees.
-pub(super) fn is_blank(c: char) -> bool {
+pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
-pub(super) fn is_name_char(c: char) -> bool {
+pub fn is_name_char(c: char) -> bool {
     c.is_alphanumeric() || unicode_ident::is_xid_continue(c)
 }
 
@@ -28,7 +28,7 @@ pub fn is_word(text: &str) -> bool {
 }
 
 /// An accent may be saved as one character or as two, and the name is the same.
-pub(super) fn normal(name: &str) -> Cow<'_, str> {
+pub fn normal(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect() }
 }
 
@@ -51,7 +51,7 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 }
 
 /// Text for a message: in backticks, on one line, and cut short if it is long.
-pub(super) fn quote(text: &str) -> String {
+pub fn quote(text: &str) -> String {
     const LONGEST: usize = 60;
     let mut quoted = String::from("`");
     for (count, c) in text.chars().enumerate() {

@@ -1,10 +1,12 @@
 //! The two notations of a `.kmc` file. The grammar accepts every text, so the errors are found here.
 
 mod foreign;
+mod format;
 mod machines;
 mod tokens;
 mod types;
 
+pub(super) use format::format;
 pub(super) use machines::holds_keyword;
 pub(super) use tokens::{Tokens, screen};
 

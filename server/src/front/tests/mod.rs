@@ -1,5 +1,6 @@
 //! Tests of reading, through the interface that the command line and the server use.
 
+mod format;
 mod generate;
 mod index;
 mod meaning;

@@ -12,7 +12,7 @@ pub(super) const KEYWORDS: [&str; 4] = [".outputs", ".state", ".marking", ".end"
 
 /// Whether a word would be read as a keyword, wholly or in part.
 pub(in crate::front) fn holds_keyword(word: &str) -> bool {
-    KEYWORDS.iter().any(|keyword| word.starts_with(keyword) || word.ends_with(keyword))
+    KEYWORDS.iter().any(|keyword| word.contains(keyword))
 }
 
 /// Leaves the five tokens of each plain transition alone, and makes every other token one run of
