@@ -7,6 +7,12 @@ mod systems;
 
 mod bounds;
 mod diagnostics;
+mod hints;
 mod hover;
+mod includes;
 mod incremental;
+mod lens;
+mod panel;
+mod scheduling;
+mod settings;
 mod staying_up;

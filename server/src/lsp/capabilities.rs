@@ -20,6 +20,8 @@ pub fn of_server(abilities: &Abilities) -> ServerCapabilities {
         })),
         hover_provider: Some(true.into()),
         code_action_provider: Some(true.into()),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+        inlay_hint_provider: Some(OneOf::Left(true)),
         execute_command_provider: Some(ExecuteCommandOptions {
             commands: commands::ALL.iter().map(|&name| name.into()).collect(),
             ..Default::default()

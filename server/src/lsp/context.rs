@@ -7,13 +7,15 @@ use lsp_types::{Position, Url, WorkspaceEdit};
 use tower_lsp::jsonrpc::{Error, Result};
 
 use super::checking::Latest;
-use super::checking::results::{Checked, Results};
+use super::checking::input::Input;
+use super::checking::results::{Checked, Results, View};
 use super::settings::Abilities;
 use super::snapshot::Snapshot;
 use super::workspace::Workspace;
 use super::{convert, crash};
 use crate::diagnostic::Edit;
 use crate::model::{Lowered, Model};
+use crate::source::FileId;
 
 pub struct Context {
     /// The document as it was when the request arrived.
@@ -21,6 +23,10 @@ pub struct Context {
     pub abilities: Abilities,
     /// Absent if the check of this very snapshot has said nothing yet.
     pub results: Option<Arc<Results>>,
+    /// The checks of the open documents that include this very text.
+    pub includers: Vec<View>,
+    pub input: Input,
+    own: Option<View>,
 }
 
 /// How long a request waits for the check of the text that it is about.
@@ -47,6 +53,11 @@ impl Context {
         self.results.iter().flat_map(|results| results.models())
     }
 
+    /// Every check that this text is a part of, its own first.
+    pub fn views(&self) -> impl Iterator<Item = &View> {
+        self.own.iter().chain(&self.includers)
+    }
+
     pub fn workspace_edit(&self, edits: &[Edit]) -> WorkspaceEdit {
         convert::workspace_edit(&self.snapshot, &self.abilities, edits)
     }
@@ -67,7 +78,9 @@ pub async fn answer<T: Send + 'static>(
         let _ = tokio::time::timeout(patience, latest.wait_for(is_ready)).await;
     }
     let results = latest.borrow().clone().filter(|results| Arc::ptr_eq(&results.snapshot, &input.snapshot));
-    let context = Context { snapshot: input.snapshot, abilities: workspace.abilities(), results };
+    let (snapshot, includers) = (input.snapshot.clone(), workspace.includers(&input.snapshot));
+    let own = results.clone().map(|results| View { results, file: FileId(0) });
+    let context = Context { snapshot, abilities: workspace.abilities(), results, includers, input, own };
     in_background(move || {
         crash::on_demand("request", &context.snapshot.uri);
         feature(&context)

@@ -9,30 +9,40 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::context::{Wait, answer};
-use super::settings::{Abilities, SECTION};
+use super::features::panel;
+use super::settings::Abilities;
 use super::transport::Outbox;
 use super::workspace::Workspace;
-use super::{capabilities, commands, features};
+use super::{capabilities, chores, commands, features, progress};
 
 pub struct Handlers(Arc<Workspace>);
 
 pub fn service(outbox: Outbox) -> (LspService<Handlers>, ClientSocket) {
-    LspService::build(|client| Handlers(Arc::new(Workspace::new(client, outbox)))).finish()
+    LspService::build(|client| Handlers(Arc::new(Workspace::new(client, outbox))))
+        .custom_method("window/workDoneProgress/cancel", Handlers::cancel_progress)
+        .custom_method("kmc/system", Handlers::system)
+        .custom_method("kmc/trace", Handlers::trace)
+        .custom_method("kmc/simulate", Handlers::simulate)
+        .finish()
 }
 
 impl Handlers {
-    fn fetch_settings(&self) {
-        let workspace = self.0.clone();
-        if workspace.abilities().configuration {
-            tokio::spawn(async move {
-                let item = ConfigurationItem { scope_uri: None, section: Some(SECTION.into()) };
-                if let Ok([given]) = workspace.client.configuration(vec![item]).await.as_deref()
-                    && !given.is_null()
-                {
-                    workspace.configure(given);
-                }
-            });
+    async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        if let Some(uri) = progress::document_of(&params.token) {
+            commands::cancel(&self.0, &uri);
         }
+    }
+
+    async fn system(&self, params: panel::Params) -> Result<Option<Value>> {
+        panel::serve(&self.0, params, panel::system::system).await
+    }
+
+    async fn trace(&self, params: panel::Params) -> Result<Option<Value>> {
+        panel::serve(&self.0, params, panel::trace::trace).await
+    }
+
+    async fn simulate(&self, params: panel::Params) -> Result<Option<Value>> {
+        panel::serve(&self.0, params, panel::simulate::simulate).await
     }
 }
 
@@ -46,7 +56,7 @@ impl LanguageServer for Handlers {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        self.fetch_settings();
+        chores::start(&self.0);
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -55,18 +65,16 @@ impl LanguageServer for Handlers {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        // A client that can be asked may send only the news that something has changed.
-        let is_bare_news = params.settings.as_object().is_none_or(|settings| settings.is_empty());
-        if is_bare_news && self.0.abilities().configuration {
-            self.fetch_settings();
-        } else {
-            self.0.configure(&params.settings);
-        }
+        chores::settings_changed(&self.0, &params.settings);
+    }
+
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+        self.0.chores.look_at_disk.notify_one();
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         let document = params.text_document;
-        self.0.open(document.uri, document.version, &document.text);
+        self.0.open(document.uri, document.version, &document.language_id, &document.text);
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
@@ -82,13 +90,23 @@ impl LanguageServer for Handlers {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(&self.0, &params).map(|()| None)
+        commands::execute(&self.0, &params).await.map(|()| None)
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
         answer(&self.0, &text_document.uri, Wait::Blink, move |cx| Ok(features::hover::hover(cx, position)))
             .await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        let uri = params.text_document.uri;
+        answer(&self.0, &uri, Wait::Steady, |cx| Ok(Some(features::code_lens::lenses(cx)))).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        let (uri, range) = (params.text_document.uri, params.range);
+        answer(&self.0, &uri, Wait::Steady, move |cx| Ok(Some(features::inlay_hint::hints(cx, range)))).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

@@ -8,6 +8,7 @@
 
 mod capabilities;
 mod checking;
+mod chores;
 mod commands;
 mod context;
 mod convert;
@@ -16,6 +17,7 @@ mod features;
 mod handlers;
 mod includes;
 mod markup;
+mod progress;
 mod publish;
 mod settings;
 mod snapshot;

@@ -10,6 +10,7 @@ use super::includes::Includes;
 use super::text::{Encoding, Text};
 use crate::front::{self, Language, Syntax};
 use crate::model::Lowered;
+use crate::report::text::clip;
 use crate::source::{FileId, SourceFile, Span};
 
 pub struct Snapshot {
@@ -132,6 +133,10 @@ impl Snapshot {
 pub fn path_of(uri: &Url) -> PathBuf {
     let name = || uri.path().rsplit('/').next().unwrap_or_default().into();
     (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten().unwrap_or_else(name)
+}
+
+pub fn file_name(uri: &Url) -> String {
+    clip(&path_of(uri).file_name().unwrap_or_default().to_string_lossy(), 60)
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! The open documents. Every change here is made at once, without awaiting anything.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
 
 use dashmap::DashMap;
 use lsp_types::notification::{LogMessage, ShowMessage};
@@ -12,21 +13,26 @@ use tower_lsp::Client;
 
 use super::checking::input::{Cause, Input};
 use super::checking::pool::Pool;
+use super::checking::results::{Results, View};
 use super::checking::{self, Latest};
+use super::chores::Chores;
 use super::convert::FileDiagnostics;
 use super::includes::{self, Buffer, Buffers, Includes};
 use super::publish::Publisher;
 use super::settings::{Abilities, Settings};
 use super::snapshot::{Snapshot, path_of};
+use super::status;
 use super::text::Text;
 use super::transport::Outbox;
 use crate::front::Language;
+use crate::source::FileId;
 
 pub struct Workspace {
     /// For requests to the client, which are made only from spawned tasks and never abandoned.
     pub client: Client,
     pub outbox: Outbox,
     pub pool: Arc<Pool>,
+    pub chores: Chores,
     /// No guard of this map is held across an await.
     documents: DashMap<Url, Document>,
     buffers: Buffers,
@@ -38,7 +44,8 @@ pub struct Workspace {
 
 struct Document {
     input: watch::Sender<Input>,
-    latest: watch::Receiver<Latest>,
+    /// Absent for a document that is not checked on its own.
+    latest: Option<watch::Receiver<Latest>>,
     /// Its key in the buffers, if it is a file.
     identity: Option<PathBuf>,
 }
@@ -51,6 +58,7 @@ impl Workspace {
             client,
             outbox,
             pool: Arc::new(Pool::new(workers)),
+            chores: Chores::default(),
             documents: DashMap::new(),
             buffers: Buffers::default(),
             initial: OnceLock::new(),
@@ -81,14 +89,18 @@ impl Workspace {
         }
     }
 
-    pub fn open(self: &Arc<Self>, uri: Url, version: i32, text: &str) {
+    pub fn open(self: &Arc<Self>, uri: Url, version: i32, language_id: &str, text: &str) {
         let path = path_of(&uri);
         let (text, includes) =
             (Text::new(text, self.abilities().encoding), Includes::new(self.buffers.clone()));
-        let snapshot = Snapshot::new(uri.clone(), version, text, Language::of(&path), includes);
+        let snapshot = Snapshot::new(uri.clone(), version, text, language(&path, language_id), includes);
         let (input, inputs) = watch::channel(Input::new(Arc::new(snapshot), *lock(&self.settings)));
         let (results, latest) = watch::channel(None);
-        tokio::spawn(checking::run(self.clone(), inputs, results));
+        // Editors send DOT files only so that those that include them see unsaved text.
+        let latest = path.extension().is_none_or(|extension| extension != "dot").then(|| {
+            tokio::spawn(checking::run(self.clone(), inputs, results));
+            latest
+        });
         let identity = path.is_absolute().then(|| includes::identity(&path));
         self.documents.insert(uri.clone(), Document { input, latest, identity });
         self.share(&uri, Cause::Request);
@@ -114,6 +126,11 @@ impl Workspace {
     pub fn close(&self, uri: &Url) {
         let Some((_, document)) = self.documents.remove(uri) else { return };
         self.publish(uri, Vec::new());
+        for part in document.latest.and_then(|latest| latest.borrow().clone()).iter().flat_map(|it| &it.parts)
+        {
+            status::repeat(self, part);
+            self.chores.refresh_lenses.notify_one();
+        }
         if let Some(identity) = document.identity {
             self.buffers.remove_if(&identity, |_, buffer| buffer.uri == *uri);
             self.lower_again(Cause::Request, |snapshot| snapshot.includes.has_read(&identity));
@@ -131,7 +148,29 @@ impl Workspace {
 
     /// A document as it is now, and its results as they come.
     pub fn document(&self, uri: &Url) -> Option<(Input, watch::Receiver<Latest>)> {
-        self.documents.get(uri).map(|document| (document.input.borrow().clone(), document.latest.clone()))
+        self.documents.get(uri).and_then(|it| Some((it.input.borrow().clone(), it.latest.clone()?)))
+    }
+
+    /// The documents that are checked.
+    pub fn snapshots(&self) -> Vec<Arc<Snapshot>> {
+        self.documents.iter().filter(|it| it.latest.is_some()).map(|document| document.snapshot()).collect()
+    }
+
+    /// The results that the client has been told of, if they are those of the present text.
+    pub fn shown(&self, uri: &Url) -> Option<Arc<Results>> {
+        let (input, latest) = self.document(uri)?;
+        let results = latest.borrow().clone();
+        results.filter(|it| it.epoch == input.epoch && it.is_steady && Instant::now() >= input.due)
+    }
+
+    /// The latest results of the open documents that include this very version.
+    pub fn includers(&self, part: &Snapshot) -> Vec<View> {
+        let view = |owner: &Url| {
+            let results = self.document(owner)?.1.borrow().clone()?;
+            let file = FileId(1 + results.parts.iter().position(|uri| *uri == part.uri)? as u32);
+            (results.snapshot.version_of(file) == Some(part.version)).then_some(View { results, file })
+        };
+        lock(&self.publisher).includers(&part.uri).filter_map(view).collect()
     }
 
     pub fn publish(&self, owner: &Url, said: Vec<FileDiagnostics>) {
@@ -170,6 +209,13 @@ impl Document {
             change(input);
         });
     }
+}
+
+/// The extension decides. A document without one, such as an untitled one, goes by the editor's word.
+fn language(path: &Path, language_id: &str) -> Language {
+    let is_unnamed_scribble =
+        path.extension().is_none() && matches!(language_id, "scribble-protocol" | "scribble" | "nuscr");
+    Language::of(if is_unnamed_scribble { Path::new("untitled.scr") } else { path })
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use kmc_checker::{System, TransitionId};
+
 use crate::lsp::settings::Settings;
 use crate::lsp::snapshot::Snapshot;
 use crate::report::Limits;
@@ -22,6 +24,15 @@ pub struct Input {
     pub attempt: u32,
     pub bounds: Option<Bounds>,
     pub time_limit: Option<Duration>,
+    pub inline: Option<Arc<Inline>>,
+}
+
+/// An execution to show beside the source, for as long as the text means the same system.
+pub struct Inline {
+    pub name: Option<String>,
+    pub system: Arc<System>,
+    pub trace: Vec<TransitionId>,
+    pub unread: Option<TransitionId>,
 }
 
 /// What the user did last.
@@ -54,6 +65,7 @@ impl Input {
             attempt: 0,
             bounds: None,
             time_limit: None,
+            inline: None,
         }
     }
 
@@ -68,18 +80,35 @@ impl Input {
         self.bounds.take_if(|_| settings.max_bound != self.settings.max_bound);
         self.time_limit.take_if(|_| settings.time_limit != self.settings.time_limit);
         self.settings = settings;
+        if self.cause == Cause::Cancel {
+            self.cause = Cause::Request;
+        }
     }
 
     /// A command outranks the file's `-- kmc: max-bound`, which outranks the setting. This lowers.
     pub fn limits(&self) -> Limits {
-        let written = |snapshot: &Snapshot| snapshot.lowered().max_bound.map(|(bound, _)| bound);
-        let own = written(&self.snapshot);
-        let commanded = self.bounds.as_ref().filter(|bounds| written(&bounds.set_on) == own);
+        let commanded = self.commanded();
         Limits {
             min_bound: commanded.map_or(1, |bounds| bounds.min),
-            max_bound: commanded.map(|bounds| bounds.max).or(own).unwrap_or(self.settings.max_bound),
+            max_bound: commanded.map_or(self.usual_max_bound(), |bounds| bounds.max),
             time: Some(self.time_limit.unwrap_or(self.settings.time_limit)),
             memory: Some(self.settings.memory_limit),
         }
     }
+
+    pub fn usual_max_bound(&self) -> u32 {
+        written_bound(&self.snapshot).unwrap_or(self.settings.max_bound)
+    }
+
+    pub fn is_overridden(&self) -> bool {
+        self.commanded().is_some() || self.time_limit.is_some()
+    }
+
+    fn commanded(&self) -> Option<&Bounds> {
+        self.bounds.as_ref().filter(|bounds| written_bound(&bounds.set_on) == written_bound(&self.snapshot))
+    }
+}
+
+fn written_bound(snapshot: &Snapshot) -> Option<u32> {
+    snapshot.lowered().max_bound.map(|(bound, _)| bound)
 }

@@ -1,5 +1,6 @@
 //! Each open document has one loop, which turns its latest input into published results.
 
+pub mod details;
 pub mod input;
 pub mod pool;
 pub mod results;
@@ -13,6 +14,7 @@ use tokio::sync::watch;
 use tokio::time::sleep_until;
 
 use super::convert::{self, FileDiagnostics};
+use super::progress::Progress;
 use super::workspace::Workspace;
 use super::{crash, status};
 use input::Input;
@@ -35,10 +37,10 @@ pub async fn run(
     let (uri, pool) = (inputs.borrow().snapshot.uri.clone(), workspace.pool.clone());
     let bench = Arc::new(Bench { uri, pool, memo: Default::default(), news: Default::default() });
     let mut session = Session::new(bench.clone());
-    let mut shown: Latest = None;
+    let (mut shown, mut progress): (Latest, _) = (None, Progress::default());
     loop {
         let (input, now) = (inputs.borrow_and_update().clone(), Instant::now());
-        let (due, mut is_steady) = (input.due, false);
+        let due = input.due;
         if now < due && input.snapshot.text.len() > LOWERED_AT_ONCE {
             session.abandon();
         } else {
@@ -48,14 +50,15 @@ pub async fn run(
                 (session, step)
             });
             let Ok((returned, (results, diagnostics))) = step.await else { return };
-            (session, is_steady) = (returned, results.is_steady);
+            session = returned;
             // No handler can run between this test and the publishing.
             if inputs.has_changed().is_ok_and(|has_changed| !has_changed) {
                 latest.send_replace(Some(results.clone()));
                 if let Some(diagnostics) = diagnostics {
                     workspace.publish(&bench.uri, diagnostics);
                 }
-                if is_steady && now >= due {
+                progress.follow(&workspace, &results);
+                if results.is_steady && now >= due {
                     status::announce(&workspace, &results, shown.replace(results.clone()).as_deref());
                 }
             }
@@ -64,7 +67,7 @@ pub async fn run(
         tokio::select! {
             changed = inputs.changed() => if changed.is_err() { return },
             () = bench.news.notified() => {}
-            () = sleep_until(alarm.into()), if now < due || !is_steady => {}
+            () = sleep_until(alarm.into()), if now < alarm => {}
         }
     }
 }
@@ -86,8 +89,7 @@ fn step(
     crash::contain(|| worded(session.advance(input, now))).unwrap_or_else(|failure| {
         session.abandon();
         let diagnostics = vec![FileDiagnostics::failure(&input.snapshot, &failure)];
-        let (snapshot, systems) = (input.snapshot.clone(), vec![Checked::failed(failure)]);
-        (Arc::new(Results { epoch: input.epoch, snapshot, systems, is_steady: true }), Some(diagnostics))
+        (Arc::new(Results::new(input, vec![Checked::failed(failure)])), Some(diagnostics))
     })
 }
 

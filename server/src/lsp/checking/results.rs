@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use kmc_checker::Stats;
-use lsp_types::Range;
+use lsp_types::{Range, Url};
 
+use super::details::Details;
+use super::input::{Inline, Input};
+use crate::diagnostic::Diagnostic;
 use crate::lsp::snapshot::Snapshot;
 use crate::model::Model;
 use crate::report::{Limits, Report, Status};
+use crate::source::FileId;
 
 pub struct Results {
     pub epoch: u64,
@@ -16,6 +20,24 @@ pub struct Results {
     pub systems: Vec<Checked>,
     /// False while a verdict may be moments away, when showing "checking" would only flicker.
     pub is_steady: bool,
+    /// The included files, in the order of their ids.
+    pub parts: Vec<Url>,
+    pub inline: Option<Arc<Inline>>,
+}
+
+/// Results as one file sees them: the document itself, or a file that it includes.
+pub struct View {
+    pub results: Arc<Results>,
+    pub file: FileId,
+}
+
+/// A diagnostic, with its system and its position in that system's report.
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub system: usize,
+    pub index: usize,
+    pub model: &'a Model,
+    pub found: &'a Diagnostic,
 }
 
 /// One system's part of the results.
@@ -30,6 +52,7 @@ pub struct Checked {
     /// The verdict of an earlier text, until this one has its own.
     pub stale: Option<Arc<Report>>,
     pub limits: Limits,
+    pub details: Details,
     /// The check panicked.
     pub failure: Option<String>,
 }
@@ -46,12 +69,35 @@ pub enum Phase {
 }
 
 impl Results {
+    /// Results with no includes and no inline execution.
+    pub fn new(input: &Input, systems: Vec<Checked>) -> Self {
+        let (epoch, snapshot) = (input.epoch, input.snapshot.clone());
+        Self { epoch, snapshot, systems, is_steady: true, parts: Vec::new(), inline: None }
+    }
+
     pub fn models(&self) -> impl Iterator<Item = (&Model, &Checked)> {
         self.snapshot.lowered().models.iter().zip(&self.systems)
     }
 
+    /// The execution to show inline, while its model is still there.
+    pub fn inlined(&self) -> Option<(&Model, &Inline)> {
+        let inline = self.inline.as_deref()?;
+        let is_its = |model: &&Model| model.name == inline.name && model.system == inline.system;
+        Some((self.snapshot.lowered().models.iter().find(is_its)?, inline))
+    }
+
     pub fn checking(&self) -> Option<&Checked> {
         self.systems.iter().find(|system| matches!(system.phase, Phase::Checking { .. }))
+    }
+}
+
+impl View {
+    /// The diagnostics of every file of the results.
+    pub fn diagnostics(&self) -> impl Iterator<Item = Placed<'_>> {
+        self.results.models().enumerate().flat_map(|(system, (model, checked))| {
+            let numbered = checked.report.diagnostics.iter().enumerate();
+            numbered.map(move |(index, found)| Placed { system, index, model, found })
+        })
     }
 }
 
@@ -74,6 +120,7 @@ impl Checked {
             report: Arc::new(report),
             stale: None,
             limits: Limits::default(),
+            details: Details::default(),
             failure: Some(failure),
         }
     }

@@ -8,6 +8,7 @@ use kmc_checker::{Budget, Cancel, Limit, Memo, Options, Outcome, Progress, Stats
 use lsp_types::Url;
 use tokio::sync::Notify;
 
+use super::details::Details;
 use super::pool::{Class, Pool, Ticket};
 use crate::lsp::crash;
 use crate::report::Limits;
@@ -35,12 +36,14 @@ pub struct Findings {
     pub is_done: bool,
     /// The search panicked.
     pub failure: Option<String>,
+    pub details: Details,
 }
 
 /// Dropping it cancels whatever still runs.
 pub struct Search {
     task: Arc<Task>,
     ticket: Option<Ticket>,
+    details_ticket: Option<Ticket>,
     was_stopped: bool,
 }
 
@@ -54,7 +57,7 @@ struct Task {
 impl Search {
     pub fn new(system: Arc<System>, limits: Limits, bench: Arc<Bench>) -> Self {
         let task = Arc::new(Task { system, limits, bench, findings: Mutex::default() });
-        Self { task, ticket: None, was_stopped: false }
+        Self { task, ticket: None, details_ticket: None, was_stopped: false }
     }
 
     pub fn findings(&self) -> Findings {
@@ -74,6 +77,15 @@ impl Search {
             let task = self.task.clone();
             self.ticket =
                 Some(self.task.bench.pool.submit(Class::Verdict, touched, move |cancel| task.run(cancel)));
+        }
+    }
+
+    /// Once the search is done, works out its details with whatever time no verdict needs.
+    pub fn elaborate(&mut self, touched: Instant) {
+        if self.details_ticket.is_none() && !self.was_stopped {
+            let task = self.task.clone();
+            let job = move |cancel: &Cancel| task.elaborate(cancel);
+            self.details_ticket = Some(self.task.bench.pool.submit(Class::Detail, touched, job));
         }
     }
 
@@ -109,8 +121,19 @@ impl Task {
         }
     }
 
-    fn budget(&self, cancel: &Cancel) -> Budget {
-        Budget::new(self.limits.time, self.limits.memory, cancel.clone())
+    fn elaborate(&self, cancel: &Cancel) -> bool {
+        let Findings { outcome: Some(outcome), mut details, .. } = self.findings().clone() else {
+            return true;
+        };
+        // The verdict stands without them, so a panic here only goes to the log.
+        while crash::contain(|| details.extend(&self.system, &outcome, &self.limits, cancel)) == Ok(true) {
+            if cancel.is_cancelled() {
+                return false;
+            }
+            self.findings().details = details.clone();
+            self.bench.news.notify_one();
+        }
+        true
     }
 
     fn run(&self, cancel: &Cancel) -> bool {
@@ -137,7 +160,11 @@ impl Task {
         };
         let result = crash::contain(|| {
             crash::on_demand("search", &self.bench.uri);
-            kmc_checker::check(&self.system, &options, &self.budget(cancel))
+            kmc_checker::check(
+                &self.system,
+                &options,
+                &Budget::new(self.limits.time, self.limits.memory, cancel.clone()),
+            )
         });
         // An interrupted search may say unsafe and yet have missed faults, so the flag decides.
         if cancel.is_cancelled() {

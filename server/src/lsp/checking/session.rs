@@ -7,6 +7,7 @@ use kmc_checker::{Outcome, System};
 use lsp_types::Range;
 use rustc_hash::FxHashMap;
 
+use super::details::Details;
 use super::input::{Cause, Input};
 use super::results::{Checked, Phase, Results};
 use super::search::{Bench, Search};
@@ -66,8 +67,8 @@ impl Session {
             }
             systems.push(checked);
         }
-        let mut results =
-            Results { epoch: input.epoch, snapshot: input.snapshot.clone(), systems, is_steady: true };
+        let parts = input.snapshot.files().skip(1).map(|file| input.snapshot.uri_of(file).clone()).collect();
+        let mut results = Results { parts, inline: input.inline.clone(), ..Results::new(input, systems) };
         let has_early_fault = |it: &Checked| it.phase != Phase::Done && it.report.status == Status::Unsafe;
         results.is_steady = results.checking().is_none()
             || now >= input.due + GRACE
@@ -99,7 +100,7 @@ impl Session {
 impl Slot {
     fn advance(&mut self, input: &Input, now: Instant, model: &Model, limits: Limits) -> Checked {
         let is_wanted = input.cause == Cause::Request || input.settings.check_on == CheckOn::Edit;
-        let (mut phase, mut outcome) = (Phase::Done, None);
+        let (mut phase, mut outcome, mut details) = (Phase::Done, None, Details::default());
         let (name, anchor) = (model.name.clone(), anchor(input, model));
         if let Some(search) = &mut self.search {
             if input.cause == Cause::Cancel {
@@ -111,7 +112,11 @@ impl Slot {
             if let Some(failure) = findings.failure {
                 return Checked { name, anchor, limits, ..Checked::failed(failure) };
             }
-            outcome = findings.outcome;
+            // Someone who is still typing has no use for these.
+            if findings.is_done && now >= input.due + GRACE {
+                search.elaborate(input.touched);
+            }
+            (outcome, details) = (findings.outcome, findings.details);
             if !is_wanted && !search.is_started() {
                 phase = Phase::Unsaved;
             } else if !findings.is_done {
@@ -123,7 +128,7 @@ impl Slot {
             .take_if(|(worded, _)| worded.as_ref().map(Arc::as_ptr) != outcome.as_ref().map(Arc::as_ptr));
         let word = || (outcome.clone(), Arc::new(Report::new(model, outcome.as_deref(), &limits)));
         let report = self.worded.get_or_insert_with(word).1.clone();
-        Checked { name, anchor, phase, report, stale: None, limits, failure: None }
+        Checked { name, anchor, phase, report, stale: None, limits, details, failure: None }
     }
 }
 

@@ -1,23 +1,40 @@
 //! Code actions: gathers them in order, and fits them to what the client asked for and can take.
 
-use lsp_types::{CodeAction, CodeActionOrCommand, CodeActionParams};
+use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command};
 
-use super::limit_actions;
+use super::{fixes, limit_actions, trace_actions};
 use crate::lsp::context::Context;
+use crate::source::Span;
 
 pub fn actions(cx: &Context, params: &CodeActionParams) -> Vec<CodeActionOrCommand> {
     let span = cx.snapshot.span(params.range);
-    let actions = limit_actions::actions(cx, span);
-
-    let is_wanted = |action: &CodeAction| {
-        let kind = format!("{}.", action.kind.as_ref().map_or("", |kind| kind.as_str()));
-        let only = params.context.only.as_ref();
-        only.is_none_or(|only| {
-            only.iter().any(|it| it.as_str().is_empty() || kind.starts_with(&format!("{}.", it.as_str())))
-        })
+    let wants = |kind: &CodeActionKind| {
+        let covers = |asked: &CodeActionKind| {
+            let rest = kind.as_str().strip_prefix(asked.as_str());
+            asked.as_str().is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        params.context.only.as_ref().is_none_or(|only| only.iter().any(covers))
     };
+    let mut actions = limit_actions::remedies(cx, span);
+    // A client without literals can only run commands.
+    if cx.abilities.action_literals {
+        actions.extend(fixes::actions(cx, span, &wants));
+    }
+    actions.extend(trace_actions::actions(cx, span));
+    actions.extend(limit_actions::choices(cx, span));
+    actions.retain(|action| wants(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
+    actions.sort_by_key(|action| action.kind != Some(CodeActionKind::QUICKFIX));
+
     let fit = |action: CodeAction| {
         if cx.abilities.action_literals { Some(action.into()) } else { action.command.map(Into::into) }
     };
-    actions.into_iter().filter(is_wanted).filter_map(fit).collect()
+    actions.into_iter().filter_map(fit).collect()
+}
+
+pub fn running(command: Command) -> CodeAction {
+    CodeAction { title: command.title.clone(), command: Some(command), ..Default::default() }
+}
+
+pub fn meets(a: Span, b: Span) -> bool {
+    a.file == b.file && a.start <= b.end && b.start <= a.end
 }

@@ -1,12 +1,12 @@
-//! Hover: a diagnostic's execution, and the verdict on a participant.
+//! Hover: the executions of the diagnostics at the cursor, then what the name there stands for.
 
 use lsp_types::{Hover, HoverContents, Position};
 
+use super::{participant_hover, symbol_hover};
 use crate::diagnostic::Diagnostic;
 use crate::lsp::context::Context;
 use crate::lsp::markup::Markup;
-use crate::lsp::status;
-use crate::model::{Model, Notation, Participant};
+use crate::model::Model;
 use crate::report::chart::{Chart, Size};
 use crate::source::{FileId, Span};
 
@@ -16,41 +16,25 @@ const MAX_EXPLAINED: usize = 3;
 const CHART: Size = Size { width: 76, rows: 60 };
 
 pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
-    let offset = cx.offset(position);
-    let is_here = |span: Span| span.touches(FileId(0), offset);
-    let (mut markup, mut covered) = (Markup::new(cx.abilities.markdown), None);
-
-    let diagnostics =
-        cx.systems().flat_map(|(model, it)| it.report.diagnostics.iter().map(move |d| (model, d)));
-    let adds_something = |found: &Diagnostic| found.trace.is_some() || found.help.is_some();
-    for (model, found) in
-        diagnostics.filter(|(_, it)| is_here(it.span) && adds_something(it)).take(MAX_EXPLAINED)
-    {
-        markup.rule();
-        explain(&mut markup, model, found);
-        covered.get_or_insert(found.span);
-    }
-
-    // A machine's header is its whole `.outputs Name`.
-    let header = |it: &Participant| match cx.lowered().notation {
-        Notation::Machines => Span { start: it.span.start, ..it.header },
-        _ => it.header,
-    };
-    for (index, model) in cx.lowered().models.iter().enumerate() {
-        if let Some(participant) = model.participants.iter().find(|participant| is_here(header(participant)))
-        {
-            let checked = cx.systems().nth(index).map(|(_, checked)| checked);
-            markup.rule();
-            markup.titled("Participant", &format!("`{}`", participant.name));
-            markup.prose(&checked.map_or("checking…".into(), status::line));
-            covered.get_or_insert(header(participant));
+    let (offset, mut markup) = (cx.offset(position), Markup::new(cx.abilities.markdown));
+    let here =
+        cx.views().flat_map(|view| view.diagnostics().filter(|it| it.found.span.touches(view.file, offset)));
+    let mut explained = Vec::<&Diagnostic>::new();
+    for it in here.filter(|it| it.found.trace.is_some() || it.found.help.is_some()) {
+        // A file that is checked both alone and as a part has each of its faults twice.
+        if explained.len() < MAX_EXPLAINED && explained.iter().all(|seen| seen.message != it.found.message) {
+            explain(cx, &mut markup, it.model, it.found);
+            explained.push(it.found);
         }
     }
-    let range = Some(cx.snapshot.range(covered?));
-    Some(Hover { contents: HoverContents::Markup(markup.finish()), range })
+    let participant = participant_hover::describe(cx, offset, &mut markup);
+    let symbol = participant.or_else(|| symbol_hover::describe(cx, offset, &mut markup));
+    let span = explained.first().map(|found| Span { file: FileId(0), ..found.span }).or(symbol)?;
+    Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(cx.snapshot.range(span)) })
 }
 
-fn explain(markup: &mut Markup, model: &Model, found: &Diagnostic) {
+fn explain(_cx: &Context, markup: &mut Markup, model: &Model, found: &Diagnostic) {
+    markup.rule();
     markup.titled(found.code.as_str(), &found.message);
     if let Some(chart) = Chart::new(model, found) {
         markup.fenced(&chart.text(CHART));

@@ -1,47 +1,92 @@
-//! Code actions that give a check more room.
+//! Code actions that check again under other limits.
 
-use lsp_types::{CodeAction, CodeActionKind, Command};
-use serde_json::json;
+use std::time::Duration;
 
+use kmc_checker::Limit;
+use lsp_types::{CodeAction, CodeActionKind};
+use serde_json::{Value, json};
+
+use super::code_action::{meets, running};
 use crate::diagnostic::{Code, Edit};
 use crate::front::limits::MAX_BOUND;
 use crate::lsp::checking::results::Checked;
 use crate::lsp::commands::{self, command};
 use crate::lsp::context::Context;
 use crate::lsp::convert;
-use crate::report::RanOut;
+use crate::lsp::settings::LONGEST_TIME_LIMIT;
+use crate::report::{RanOut, Status};
 use crate::source::Span;
 
-/// They concern the whole file, so they are offered anywhere in it.
-pub fn actions(cx: &Context, span: Span) -> Vec<CodeAction> {
+/// More of whatever ran out. This concerns the whole file, so it is offered anywhere in it.
+pub fn remedies(cx: &Context, span: Span) -> Vec<CodeAction> {
     let ran_out = |what| cx.systems().map(|(_, it)| it).find(|it| it.report.ran_out == Some(what));
     let mut actions = Vec::new();
     if let Some(checked) = ran_out(RanOut::Bounds).filter(|checked| checked.limits.max_bound < MAX_BOUND) {
         let bound = (2 * checked.limits.max_bound).min(MAX_BOUND);
-        let title = format!("Try bounds up to {bound}");
-        let retry = command(title, commands::CHECK_UP_TO, &cx.snapshot.uri, json!({"bound": bound}));
-        actions.push(CodeAction { is_preferred: Some(true), ..remedy(cx, checked, span, running(retry)) });
+        let retry =
+            run(cx, format!("Try bounds up to {bound}"), commands::CHECK_UP_TO, json!({"bound": bound}));
+        actions.push(CodeAction { is_preferred: Some(true), ..remedy(cx, checked, span, retry) });
         actions.push(remedy(cx, checked, span, write_bound(cx, bound)));
+    }
+    if let Some(checked) = ran_out(RanOut::Limit(Limit::Time))
+        && let Some(time) = checked.limits.time.filter(|&time| time < LONGEST_TIME_LIMIT)
+    {
+        let seconds = (3 * time).clamp(Duration::from_secs(1), LONGEST_TIME_LIMIT).as_secs_f64().ceil();
+        let title = format!("Raise the time limit to {seconds} s");
+        actions.push(remedy(
+            cx,
+            checked,
+            span,
+            run(cx, title, commands::SET_TIME_LIMIT, json!({"seconds": seconds})),
+        ));
+    }
+    if let Some(checked) = ran_out(RanOut::Limit(Limit::Cancelled)) {
+        actions.push(remedy(cx, checked, span, run(cx, "Check again".into(), commands::CHECK, json!({}))));
     }
     actions
 }
 
-pub fn running(command: Command) -> CodeAction {
-    CodeAction { title: command.title.clone(), command: Some(command), ..Default::default() }
+/// What can be tried at will, offered on a participant's header and where something ran out.
+pub fn choices(cx: &Context, span: Span) -> Vec<CodeAction> {
+    let here = cx.systems().find(|(model, checked)| {
+        let mut headers = model.participants.iter().map(|it| it.header).chain([model.anchor]);
+        checked.report.status != Status::Invalid
+            && (headers.any(|header| meets(header, span)) || warnings(checked, span).next().is_some())
+    });
+    let Some((_, Checked { report, limits, .. })) = here else { return Vec::new() };
+    let mut actions = Vec::new();
+    if let Some(bound) =
+        report.bound.filter(|&bound| report.status == Status::Safe && bound > limits.min_bound)
+    {
+        let title = format!("Check at exactly bound {}, to see why it is too small", bound - 1);
+        actions.push(run(cx, title, commands::CHECK_AT, json!({"bound": bound - 1})));
+    }
+    actions.push(run(cx, "Check at one exact bound…".into(), commands::CHECK_AT, json!({})));
+    if cx.input.is_overridden() {
+        actions.push(run(cx, "Go back to the usual limits".into(), commands::RESET_LIMITS, json!({})));
+        // Otherwise the proof lasts only until the file is closed, and the command line never finds it.
+        if report.status == Status::Safe && report.bound > Some(cx.input.usual_max_bound()) {
+            actions.push(write_bound(cx, limits.max_bound));
+        }
+    }
+    actions
 }
 
-/// Makes an action the quick fix of the warnings at the cursor that say what ran out.
-fn remedy(cx: &Context, checked: &Checked, span: Span, action: CodeAction) -> CodeAction {
-    let warnings = checked.report.diagnostics.iter().filter(|found| {
+fn run(cx: &Context, title: String, name: &str, argument: Value) -> CodeAction {
+    running(command(title, name, &cx.snapshot.uri, argument))
+}
+
+/// The diagnostics at the cursor that say what ran out.
+fn warnings(checked: &Checked, span: Span) -> impl Iterator<Item = &crate::diagnostic::Diagnostic> {
+    checked.report.diagnostics.iter().filter(move |found| {
         matches!(found.code, Code::NonExhaustiveSend | Code::ObiViolation | Code::LimitReached)
             && meets(found.span, span)
-    });
-    let diagnostics = warnings.map(|found| convert::diagnostic(&cx.snapshot, found)).collect();
-    CodeAction { kind: Some(CodeActionKind::QUICKFIX), diagnostics: Some(diagnostics), ..action }
+    })
 }
 
-pub fn meets(a: Span, b: Span) -> bool {
-    a.file == b.file && a.start <= b.end && b.start <= a.end
+fn remedy(cx: &Context, checked: &Checked, span: Span, action: CodeAction) -> CodeAction {
+    let diagnostics = warnings(checked, span).map(|found| convert::diagnostic(&cx.snapshot, found)).collect();
+    CodeAction { kind: Some(CodeActionKind::QUICKFIX), diagnostics: Some(diagnostics), ..action }
 }
 
 fn write_bound(cx: &Context, bound: u32) -> CodeAction {

@@ -1,0 +1,76 @@
+//! Inlay hints: whom a number stands for, and the steps of an execution beside their source.
+
+use std::collections::BTreeMap;
+
+use lsp_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range};
+
+use super::code_action::meets;
+use crate::lsp::checking::results::View;
+use crate::lsp::context::Context;
+use crate::report::chart::Chart;
+use crate::report::text::clip;
+use crate::source::Span;
+use crate::symbols::{Occurrence, Role};
+
+const NAME_COLUMNS: usize = 30;
+const QUEUE_COLUMNS: usize = 30;
+/// A loop may pass one place thousands of times. Its first passes and its last are shown.
+const MAX_PASSES: usize = 3;
+
+pub fn hints(cx: &Context, range: Range) -> Vec<InlayHint> {
+    let visible = cx.snapshot.span(range);
+    let names = cx.lowered().symbols.occurrences.iter().filter(|it| meets(it.span, visible));
+    let mut hints: Vec<_> = names.filter_map(|occurrence| participant(cx, occurrence)).collect();
+    hints.extend(cx.views().filter_map(|view| execution(cx, view, visible)).flatten());
+    hints.sort_by_key(|hint| (hint.position.line, hint.position.character));
+    hints
+}
+
+fn participant(cx: &Context, occurrence: &Occurrence) -> Option<InlayHint> {
+    let (lowered, span) = (cx.lowered(), occurrence.span);
+    let name = &lowered.symbols.symbol(occurrence.symbol).name;
+    match occurrence.role {
+        Role::Unnamed => Some(hint(cx, span, format!("machine {name}"))),
+        Role::Index if name != lowered.sources.text(span) => Some(hint(cx, span, clip(name, NAME_COLUMNS))),
+        _ => None,
+    }
+}
+
+fn execution(cx: &Context, view: &View, visible: Span) -> Option<Vec<InlayHint>> {
+    let (model, inline) = view.results.inlined()?;
+    let chart = Chart::of_trace(model, &inline.trace, inline.unread, &[])?;
+    let mut places = BTreeMap::<Span, Vec<usize>>::new();
+    for (position, step) in chart.steps.iter().enumerate() {
+        let span = model.transition(step.transition).span;
+        if meets(span, Span { file: view.file, ..visible }) {
+            places.entry(span).or_default().push(position);
+        }
+    }
+    let word = |&position: &usize| {
+        let fate = if chart.unread == Some(position) { " never read" } else { "" };
+        format!("{}: {}{fate}", position + 1, chart.queue_text(position, QUEUE_COLUMNS))
+    };
+    let hints = places.into_iter().map(|(span, passes)| {
+        let left_out = if passes.len() > MAX_PASSES { MAX_PASSES - 1..passes.len() - 1 } else { 0..0 };
+        let mut words: Vec<_> = passes[..left_out.start].iter().map(word).collect();
+        words.extend((!left_out.is_empty()).then(|| format!("{} more", left_out.len())));
+        words.extend(passes[left_out.end..].iter().map(word));
+        let queue = chart.words.queue(chart.steps[passes[0]].channel);
+        let tooltip = InlayHintTooltip::String(format!("The step's number, and {queue} after it"));
+        InlayHint { tooltip: Some(tooltip), ..hint(cx, span, words.join(" · ")) }
+    });
+    Some(hints.collect())
+}
+
+fn hint(cx: &Context, after: Span, label: String) -> InlayHint {
+    InlayHint {
+        position: cx.snapshot.text.position(after.end),
+        label: InlayHintLabel::String(label),
+        kind: None,
+        text_edits: None,
+        tooltip: None,
+        padding_left: Some(true),
+        padding_right: None,
+        data: None,
+    }
+}

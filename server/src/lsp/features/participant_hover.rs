@@ -1,0 +1,93 @@
+//! The hover on a participant: the verdict, the least bound, and the details as they come.
+
+use kmc_checker::{Channel, Limit, ParticipantId};
+
+use crate::lsp::checking::results::Checked;
+use crate::lsp::context::Context;
+use crate::lsp::markup::Markup;
+use crate::lsp::status;
+use crate::model::{Lowered, Notation, Participant};
+use crate::report::Status;
+use crate::report::text::{clip, count, pad, width};
+use crate::report::words::Words;
+use crate::source::{FileId, Span};
+use crate::symbols::SymbolKind;
+
+const MAX_CHANNELS: usize = 12;
+const NAME_COLUMNS: usize = 30;
+
+/// Writes a section if the cursor is on a participant, and returns the span that it is about.
+pub fn describe(cx: &Context, offset: u32, markup: &mut Markup) -> Option<Span> {
+    let own = cx.results.as_ref();
+    let whole = own.and_then(|own| status::whole_for(own, &cx.includers));
+    let (results, file) = whole.map_or((own, FileId(0)), |whole| (Some(whole), cx.includers[0].file));
+    let lowered = results.map_or(cx.lowered(), |results| results.snapshot.lowered());
+    let (system, id, span) = participant_at(lowered, file, offset)?;
+    let words = Words::new(&lowered.models[system]);
+    let checked = results.and_then(|results| results.systems.get(system));
+
+    markup.rule();
+    markup.titled("Participant", &words.name(id));
+    markup.prose(&checked.map_or("checking…".into(), status::line));
+    if let Some(checked) = checked {
+        capacities(markup, &words, id, checked);
+    }
+    Some(Span { file: FileId(0), ..span })
+}
+
+fn participant_at(lowered: &Lowered, file: FileId, offset: u32) -> Option<(usize, ParticipantId, Span)> {
+    // A machine's header is its whole `.outputs Name`.
+    let header = |it: &Participant| match lowered.notation {
+        Notation::Machines if it.span.file == FileId(0) => Span { start: it.span.start, ..it.header },
+        _ => it.header,
+    };
+    let mention = || {
+        let occurrence = lowered.symbols.at(file, offset)?;
+        let symbol = lowered.symbols.symbol(occurrence.symbol);
+        let SymbolKind::Participant { id } = symbol.kind else { return None };
+        let is_known = |id: &ParticipantId| {
+            lowered
+                .models
+                .get(symbol.model as usize)
+                .is_some_and(|model| id.index() < model.participants.len())
+        };
+        Some((symbol.model as usize, id.filter(is_known)?, occurrence.span))
+    };
+    let on_header = lowered.models.iter().enumerate().find_map(|(system, model)| {
+        let index = model.participants.iter().position(|it| header(it).touches(file, offset))?;
+        Some((system, ParticipantId(index as u32), header(&model.participants[index])))
+    });
+    on_header.or_else(mention)
+}
+
+fn capacities(markup: &mut Markup, words: &Words, id: ParticipantId, checked: &Checked) {
+    let all = match checked.details.capacities.as_deref() {
+        _ if checked.report.status != Status::Safe => return,
+        None => return markup.titled("Capacities", "being worked out…"),
+        Some(Err(limit)) => return markup.titled("Capacities", ran_out(*limit)),
+        Some(Ok(all)) => all,
+    };
+    let name = |id| clip(&words.name(id), NAME_COLUMNS);
+    // In a large system, this participant's own channels are the ones that are wanted.
+    let is_foreign = |channel: &Channel| channel.from != id && channel.to != id;
+    let mut shown: Vec<_> = all.iter().collect();
+    shown.sort_by_key(|(channel, _)| is_foreign(channel));
+    shown.truncate(MAX_CHANNELS);
+    let rows: Vec<_> =
+        shown.iter().map(|(it, size)| (format!("{} → {}", name(it.from), name(it.to)), size)).collect();
+    let Some(columns) = rows.iter().map(|(channel, _)| width(channel)).max() else { return };
+    let mut lines: Vec<_> =
+        rows.iter().map(|(channel, size)| format!("{}  {size}", pad(channel, columns))).collect();
+    lines
+        .extend((all.len() > lines.len()).then(|| format!("and {}", count(all.len() - rows.len(), "other"))));
+    markup.titled("Capacities", "enough that no send blocks for ever, not the longest that a queue can get");
+    markup.fenced(&lines.join("\n"));
+}
+
+fn ran_out(limit: Limit) -> &'static str {
+    if limit == Limit::Memory {
+        "not known within the memory limit"
+    } else {
+        "not known within the time limit"
+    }
+}
