@@ -6,6 +6,7 @@
 
 pub mod cli;
 pub mod diagnostic;
+pub mod export;
 pub mod front;
 pub mod lsp;
 pub mod model;

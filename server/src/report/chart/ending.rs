@@ -6,7 +6,7 @@ use super::Chart;
 use crate::report::text::{clip, count};
 
 /// How many participants, and how many queues, are described.
-const MAX_DESCRIBED: usize = 12;
+pub const MAX_DESCRIBED: usize = 12;
 
 impl Chart<'_> {
     /// A line for each participant involved, then one for each queue that is not empty.

@@ -178,6 +178,12 @@ impl<'a> Chart<'a> {
         channels.flat_map(|channel| [channel.from, channel.to]).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
+    /// As [`Self::lanes`], and those whom the problem is about though they take no step there.
+    pub fn lanes_with_concerned(&self, rows: &[Row]) -> Vec<ParticipantId> {
+        let concerned = self.concerned.iter().copied().take(ending::MAX_DESCRIBED);
+        concerned.chain(self.lanes(rows)).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
     /// The sequence chart, then the configuration that it ends in. Lines end without a last newline.
     pub fn text(&self, size: Size) -> String {
         let mut lines = text::lines(self, size);
