@@ -6,7 +6,7 @@ pub(crate) mod merge;
 
 use self::cause::{Cause, Root};
 use self::execution::{Cut, Execution};
-use crate::certain::{self, Foresight, Subject};
+use crate::certain::{self, Faults, Foresight, Subject};
 use crate::net::{MoveId, Net};
 use crate::{Budget, Direction, Finding, Limit, Place, Problem, TransitionId};
 
@@ -65,22 +65,23 @@ pub(crate) fn fault(
 ) -> Result<Finding, Limit> {
     let execution = Execution::new(net, moves);
     let (end, mut needed) = (execution.end(), execution.nothing());
-    let subject = match &cause.root {
+    let subjects = match &cause.root {
         &Root::Unread { link, is_reader_stuck } => {
             execution.include_head(&mut needed, link);
             execution.include_reads(&mut needed, link);
             if is_reader_stuck {
                 execution.include_all(&mut needed, net.links[link as usize].to);
             }
-            Subject::Queue(link)
+            vec![Subject::Queue(link)]
         }
         Root::Stuck(members) => {
             members.iter().for_each(|&member| execution.include_all(&mut needed, member));
-            Subject::Receiver(members[0])
+            members.iter().map(|&member| Subject::Receiver(member)).collect()
         }
     };
+    let shows_all = |faults: Faults| subjects.iter().all(|&subject| faults.has(subject));
     // A fault that the automata alone show is kept that plain, so that the reader can see it too.
-    let needs_search = !foresight.faults(&end).has(subject);
+    let needs_search = !shows_all(foresight.faults(&end));
     let cost = moves.len()
         + net.participants()
         + net.links.len()
@@ -91,7 +92,7 @@ pub(crate) fn fault(
             true => certain::by_search(net, &at, 2 * bound + 2, SHORTENING_STATES, budget),
             false => Ok(Some(foresight.faults(&at))),
         };
-        faults.is_ok_and(|faults| faults.is_some_and(|faults| faults.has(subject)))
+        faults.is_ok_and(|faults| faults.is_some_and(shows_all))
     });
     if budget.poll() == Err(Limit::Cancelled) {
         return Err(Limit::Cancelled);
