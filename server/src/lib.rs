@@ -8,6 +8,7 @@ pub mod cli;
 pub mod diagnostic;
 pub mod export;
 pub mod front;
+pub mod ide;
 pub mod lsp;
 pub mod model;
 pub mod print;

@@ -7,6 +7,7 @@ mod systems;
 
 mod bounds;
 mod diagnostics;
+mod fixes;
 mod hints;
 mod hover;
 mod includes;
