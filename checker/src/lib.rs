@@ -18,6 +18,7 @@ mod memo;
 mod net;
 mod outcome;
 mod probe;
+mod properties;
 mod race;
 mod round;
 mod search;
@@ -32,6 +33,7 @@ pub use configuration::Configuration;
 pub use lint::{Lint, lint};
 pub use memo::Memo;
 pub use outcome::{Finding, Outcome, Problem, Proof, Stats, Verdict};
+pub use properties::{Answer, Flaw, Property, Table, Witness, properties};
 pub use system::{
     Automaton, Channel, Direction, MessageId, ParticipantId, Place, StateId, System, Transition, TransitionId,
 };

@@ -1,0 +1,151 @@
+//! Eventual reception, progress, the stable property, and exhaustivity given k-OBI.
+//!
+//! Each fails where something can never happen again, which no later step mends. Every bounded
+//! execution can be extended to one that the reduced search has, up to the order of independent
+//! steps. So the bottom components of that search show every failure.
+
+use super::Property::{EventualReception, Exhaustive, Obi, Progress, ReducedObi, Stable};
+use super::quest::{Goal, Quest};
+use super::sheet::Sheet;
+use super::space::Space;
+use super::{Flaw, Property};
+use crate::Limit;
+use crate::loose::Loose;
+use crate::net::{MoveId, Net};
+use crate::search::{Bottom, Edges, Event, Search, Strategy};
+use crate::store::Node;
+
+/// How many configurations may be stored to show that a shorter trace fails already.
+const SHORTENING_STATES: u32 = 2_000;
+
+pub(super) fn decide(space: &Space, sheet: &mut Sheet) -> Result<(), Limit> {
+    // Under k-OBI a sender that moves at all can take any branch.
+    let decided: &[Property] = match sheet.is_proved(Obi) {
+        true => &[EventualReception, Progress, Exhaustive, Stable],
+        false => &[EventualReception, Progress, Stable],
+    };
+    let mut bottoms = Bottoms::new(space, space.net, Strategy::Bounded)?;
+    while sheet.any_open(decided) {
+        let Some(bottom) = bottoms.next()? else {
+            sheet.prove_open(&decided[..decided.len() - 1]);
+            return stable(space, sheet, &bottoms.search);
+        };
+        judge(space, sheet, &bottoms.search, &bottom)?;
+    }
+    Ok(())
+}
+
+pub(super) fn reduced_obi(space: &Space, sheet: &mut Sheet) -> Result<(), Limit> {
+    if sheet.is_open(ReducedObi) && !sheet.is_proved(Obi) {
+        let mut bottoms = Bottoms::new(space, space.net, Strategy::Single)?;
+        while let Some(bottom) = bottoms.next()? {
+            let words = bottoms.search.store.get(bottom.root);
+            if let Some((fits, blocked)) = halted(&bottom).find_map(|p| partial_room(space, words, p)) {
+                sheet.refute(&[ReducedObi], &path(&bottoms.search, bottom.root)?, |end| Flaw::PartialRoom {
+                    fits: end.enabled(fits),
+                    blocked: end.enabled(blocked),
+                });
+                return Ok(());
+            }
+        }
+    }
+    sheet.prove_open(&[ReducedObi]);
+    Ok(())
+}
+
+/// A participant's send that finds room, and one that does not.
+pub(super) fn partial_room(space: &Space, words: &[u64], participant: usize) -> Option<(MoveId, MoveId)> {
+    let send = |has_room| {
+        let mut ports = space.ports(words, participant).iter().filter(|port| port.is_send);
+        Some(ports.find(|port| space.layout.has_room(words, port.link) == has_room)?.moves.start)
+    };
+    send(true).zip(send(false))
+}
+
+/// The bottom components of a reduced search in which something is amiss.
+pub(super) struct Bottoms<'a> {
+    search: Search<'a>,
+    most: u32,
+}
+
+impl<'a> Bottoms<'a> {
+    pub fn new(space: &Space<'a>, net: &'a Net<'a>, strategy: Strategy) -> Result<Self, Limit> {
+        let capacities = vec![space.bound.max(1); net.links.len()];
+        let search = Search::new(net, &capacities, strategy, &Loose::initial(net), space.budget)?;
+        Ok(Self { search, most: space.most })
+    }
+
+    pub fn next(&mut self) -> Result<Option<Bottom>, Limit> {
+        match self.search.run(self.most)? {
+            Event::Bottom(bottom) => Ok(Some(bottom)),
+            Event::Finished => Ok(None),
+            Event::Paused => Err(Limit::Memory),
+        }
+    }
+}
+
+fn halted(bottom: &Bottom) -> impl Iterator<Item = usize> {
+    (0..bottom.has_moved.len()).filter(|&participant| !bottom.has_moved[participant])
+}
+
+fn path(search: &Search, node: Node) -> Result<Vec<MoveId>, Limit> {
+    Ok(search.paths(&[vec![node]])?.remove(0).moves)
+}
+
+fn judge(space: &Space, sheet: &mut Sheet, search: &Search, bottom: &Bottom) -> Result<(), Limit> {
+    let words = search.store.get(bottom.root);
+    let unread = bottom.unread.first().filter(|_| sheet.any_open(&[EventualReception, Stable]));
+    let waiting = bottom.waiting.first().filter(|_| sheet.is_open(Progress));
+    let blocked = halted(bottom).find(|&p| space.is_sending(words, p)).filter(|_| sheet.is_open(Exhaustive));
+    if unread.is_none() && waiting.is_none() && blocked.is_none() {
+        return Ok(());
+    }
+    let moves = path(search, bottom.root)?;
+    if let Some(&link) = unread {
+        let moves = shorten(space, &moves, Goal::Reads(link));
+        sheet.refute(&[EventualReception, Stable], moves, |end| Flaw::Unread { send: end.head(link) });
+    }
+    if let Some(&receiver) = waiting {
+        let moves = shorten(space, &moves, Goal::Moves(receiver));
+        sheet.refute(&[Progress], moves, |end| Flaw::Stuck { receiver: end.place(receiver) });
+    }
+    if let Some(sender) = blocked {
+        let (moves, send) =
+            (shorten(space, &moves, Goal::Moves(sender)), space.ports(words, sender)[0].moves.start);
+        sheet.refute(&[Exhaustive], moves, |end| Flaw::NoRoom { send: end.enabled(send) });
+    }
+    Ok(())
+}
+
+/// The reduced search may pass by the empty configurations, so look for one from each node that
+/// has no edge to a later node. Every other node leads to such a one.
+fn stable(space: &Space, sheet: &mut Sheet, search: &Search) -> Result<(), Limit> {
+    if !sheet.is_open(Stable) {
+        return Ok(());
+    }
+    let (mut edges, mut quest) = (Edges::new(search), Quest::new(space));
+    for node in 0..search.store.len() {
+        let edges = edges.from(node);
+        quest.walk.spend(space.net.participants() + edges.len() * space.layout.words())?;
+        if edges.iter().all(|&(_, to)| to <= node) && !quest.reaches(search.store.get(node), Goal::Empty)? {
+            sheet.refute(&[Stable], shorten(space, &path(search, node)?, Goal::Empty), |_| Flaw::NeverEmpty);
+            return Ok(());
+        }
+    }
+    sheet.prove_open(&[Stable]);
+    Ok(())
+}
+
+/// The shortest prefix after which a small search shows the goal to be out of reach, as it is at the end.
+fn shorten<'m>(space: &Space, moves: &'m [MoveId], goal: Goal) -> &'m [MoveId] {
+    let (mut low, mut high) = (0, moves.len());
+    while low < high && space.budget.poll().is_ok() {
+        let (middle, mut quest) = (low.midpoint(high), Quest::new(space));
+        quest.walk.most = SHORTENING_STATES;
+        match quest.reaches(&space.after(&moves[..middle]), goal) {
+            Ok(false) => high = middle,
+            Ok(true) | Err(_) => low = middle + 1,
+        }
+    }
+    &moves[..high]
+}
