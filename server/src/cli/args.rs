@@ -29,11 +29,18 @@ pub enum Command {
     #[command(after_help = "Exit status: 0 safe, 1 unsafe, 2 invalid or wrong usage, 3 unknown.\n\
                             With several files, the first of 2, 1, 3 that occurs.")]
     Check(Check),
+    /// Explain a diagnostic code, with an example
+    Explain(super::explain::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(clap::Args)]
 pub struct Check {
-    /// The files to check
+    /// Files, folders to search for .kmc, .fsa, .cfsm, .scr and .nuscr files, or `-` for standard input
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -41,12 +48,19 @@ pub struct Check {
     /// How to write the results
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
+    /// For a safe system, also find a capacity for each channel that keeps senders from blocking for ever
+    #[arg(long)]
+    pub capacities: bool,
+    /// Read standard input as if it were this file, for its language, its includes and the report
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub stdin_filename: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Text,
     Json,
+    Sarif,
 }
 
 // How far to search for a verdict.

@@ -1,66 +1,106 @@
 //! `kmc-lsp check`.
 
 use std::io;
-use std::num::NonZero;
-use std::path::Path;
-
-use kmc_checker::{Cancel, Options};
+use std::path::PathBuf;
 
 use super::args::{Check, Format};
 use super::exit::Exit;
-use super::{input, json, ordered, output, text};
+use super::tally::Tally;
+use super::{input, interrupt, json, ordered, output, sarif, search, text};
+use crate::front;
 use crate::model::{Lowered, Model};
-use crate::report::{Report, Status};
+use crate::report::Status;
 
-/// One system's verdict, already in the format asked for.
-struct Checked {
-    status: Status,
-    written: String,
+/// What the workers hand to the one thread that writes.
+enum Event {
+    Verdict(Status),
+    Unreadable(String),
+    Text(String),
+    Sarif(sarif::System),
 }
 
 struct Run<'a> {
     args: &'a Check,
-    cancel: Cancel,
+    /// Whether closing lines name their files.
+    is_several: bool,
     /// For one system.
     threads: usize,
 }
 
 pub fn run(args: &Check) -> io::Result<Exit> {
-    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-    let run = Run { args, cancel: Cancel::default(), threads: (cores / args.paths.len()).max(1) };
-    let mut exit = Exit::Success;
-    let show = |file: Result<Vec<Checked>, String>| -> io::Result<()> {
-        let systems = file.unwrap_or_else(|message| {
-            exit = exit.max(output::error(message));
-            Vec::new()
-        });
-        for Checked { status, written } in systems {
-            exit = exit.max(status.into());
-            let write = if args.format == Format::Text { output::write_styled } else { output::write };
-            write(&written).inspect_err(|_| run.cancel.cancel())?;
+    let files = input::files(&args.paths, input::CHECKABLE);
+    let (cores, stop) = (search::cores(), interrupt::watch());
+    let is_several = files.len() > 1 || args.paths.iter().any(|path| path.is_dir());
+    let run = Run { args, is_several, threads: (cores / files.len()).max(1) };
+
+    let (mut tally, mut log, mut written) = (Tally::default(), sarif::Log::default(), Ok(()));
+    let write = if args.format == Format::Text { output::write_styled } else { output::write };
+    let consume = |event| match event {
+        Event::Verdict(status) => tally.add(status),
+        Event::Unreadable(message) => {
+            output::error(&message);
+            log.add_failure(&message);
+            tally.add_unreadable();
         }
-        Ok(())
+        // With nobody left to read the results, the searches are not worth finishing.
+        Event::Text(text) if written.is_ok() => written = write(&text).inspect_err(|_| stop.cancel()),
+        Event::Text(_) => {}
+        Event::Sarif(system) => log.add(system),
     };
-    ordered::for_each(&args.paths, cores, |path| run.file(path), show)?;
-    Ok(exit)
+    ordered::for_each(&files, cores, |file, emit| run.file(file, emit), consume);
+    written?;
+
+    if interrupt::happened() {
+        log.add_failure("the check was interrupted");
+    }
+    match args.format {
+        Format::Sarif => write(&log.finish())?,
+        Format::Text if is_several || tally.systems() > 1 => write(&tally.line(interrupt::happened()))?,
+        Format::Text | Format::Json => {}
+    }
+    Ok(tally.exit())
 }
 
 impl Run<'_> {
-    fn file(&self, path: &Path) -> Result<Vec<Checked>, String> {
-        let lowered = input::read(path)?;
-        Ok(lowered.models.iter().map(|model| self.system(&lowered, model)).collect())
+    fn file(&self, file: &Result<PathBuf, String>, emit: &mut dyn FnMut(Event)) {
+        if interrupt::happened() {
+            return;
+        }
+        let read = |path: PathBuf| {
+            let name = self.args.stdin_filename.as_deref().filter(|_| input::is_stdin(&path));
+            Ok(front::read(name.unwrap_or(input::name(&path)), &input::bytes(&path)?))
+        };
+        match file.clone().and_then(read) {
+            Ok(lowered) => {
+                let models = lowered.models.iter().take_while(|_| !interrupt::happened());
+                models.for_each(|model| self.system(&lowered, model, emit));
+            }
+            Err(message) => emit(Event::Unreadable(message)),
+        }
     }
 
-    fn system(&self, lowered: &Lowered, model: &Model) -> Checked {
-        let search = &self.args.search;
-        let limits = search.limits(lowered);
-        let options = Options { max_bound: limits.max_bound, threads: self.threads, ..Options::default() };
-        let check = || kmc_checker::check(&model.system, &options, &search.spending.budget(&self.cancel));
-        let report = Report::new(model, model.is_valid().then(check).as_ref(), &limits);
-        let written = match self.args.format {
-            Format::Text => text::report(&lowered.sources, model, &report, self.args.paths.len() > 1),
-            Format::Json => json::report(&lowered.sources, model, &report),
-        };
-        Checked { status: report.status, written }
+    fn system(&self, lowered: &Lowered, model: &Model, emit: &mut dyn FnMut(Event)) {
+        let (args, sources) = (self.args, &lowered.sources);
+        let report = search::verdict(lowered, model, &args.search, self.threads);
+        emit(Event::Verdict(report.status));
+        if args.format == Format::Text {
+            emit(Event::Text(text::report(sources, model, &report, self.is_several)));
+        }
+        let capacities = args.capacities.then(|| search::capacities(model, &report, &args.search));
+        match (args.format, capacities) {
+            (Format::Text, Some(Some(capacities))) => {
+                emit(Event::Text(text::capacities(model, &capacities, &args.search.limits(lowered))));
+            }
+            (Format::Text, _) => {}
+            (Format::Json, capacities) => {
+                let mut system = json::System::new(sources, model, &report);
+                system.capacities = capacities.map(|found| json::capacities(model, found));
+                emit(Event::Text(json::line(&system)));
+            }
+            (Format::Sarif, capacities) => {
+                let capacities = capacities.and_then(|found| json::capacities(model, found));
+                emit(Event::Sarif(sarif::System::new(sources, model, &report, capacities)));
+            }
+        }
     }
 }

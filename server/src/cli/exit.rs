@@ -1,7 +1,5 @@
 //! Exit statuses.
 
-use std::process::ExitCode;
-
 use crate::report::Status;
 
 /// Ordered so that the greatest is the status of the whole run.
@@ -14,6 +12,7 @@ pub enum Exit {
     /// Invalid or unreadable input, wrong usage, or output that cannot be written.
     Invalid,
     ClosedPipe,
+    Interrupted,
 }
 
 impl From<Status> for Exit {
@@ -27,15 +26,16 @@ impl From<Status> for Exit {
     }
 }
 
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(match exit {
-            Exit::Success => 0,
-            Exit::Failure => 1,
-            Exit::Invalid => 2,
-            Exit::Unknown => 3,
-            // What a shell reports for a process that the signal ends.
-            Exit::ClosedPipe => 141,
-        })
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Failure => 1,
+            Self::Invalid => 2,
+            Self::Unknown => 3,
+            // What a shell reports for a process that SIGPIPE or SIGINT ends.
+            Self::ClosedPipe => 141,
+            Self::Interrupted => 130,
+        }
     }
 }

@@ -1,22 +1,91 @@
-//! Reads what the paths on the command line name.
+//! Finds and reads what the paths on the command line name. Errors are sentences for
+//! [`super::output::error`].
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
 
 use super::output::reason;
 use crate::front::{self, limits::MAX_FILE_BYTES};
 use crate::model::Lowered;
 
-/// The error is a sentence for [`super::output::error`].
+/// The files of a folder that are in our own notations.
+pub const OWN: &[&str] = &["kmc", "fsa", "cfsm"];
+/// The files of a folder that hold a whole system.
+pub const CHECKABLE: &[&str] = &["kmc", "fsa", "cfsm", "scr", "nuscr"];
+
+pub fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What a path is called in reports.
+pub fn name(path: &Path) -> &Path {
+    if is_stdin(path) { Path::new("<stdin>") } else { path }
+}
+
+/// The paths in order, with each folder replaced by the files below it that have one of these
+/// extensions, by name. Hidden entries are passed over, and links to folders are not followed.
+pub fn files(paths: &[PathBuf], extensions: &[&str]) -> Vec<Result<PathBuf, String>> {
+    let mut files = Vec::new();
+    for (position, path) in paths.iter().enumerate() {
+        if is_stdin(path) && paths[..position].contains(path) {
+            files.push(Err("`-` is given twice, and standard input can be read only once".into()));
+        } else if is_stdin(path) || !path.is_dir() {
+            files.push(Ok(path.clone()));
+        } else {
+            files.extend(below(path, extensions));
+        }
+    }
+    files
+}
+
+fn below(folder: &Path, extensions: &[&str]) -> Vec<Result<PathBuf, String>> {
+    let is_shown =
+        |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let is_wanted = |path: &Path| {
+        let is_ours =
+            path.extension().is_some_and(|own| extensions.iter().any(|e| own.eq_ignore_ascii_case(e)));
+        // A broken link is kept, to be reported. A pipe is not: it would never be read to its end.
+        is_ours && (path.is_file() || !path.exists())
+    };
+    let mut files = Vec::new();
+    for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown) {
+        match entry {
+            Ok(entry) if is_wanted(entry.path()) => files.push(Ok(entry.into_path())),
+            Ok(_) => {}
+            Err(cause) => {
+                let path = cause.path().unwrap_or(folder).to_owned();
+                files.push(Err(unreadable(
+                    &path,
+                    &cause.into_io_error().unwrap_or(io::ErrorKind::Other.into()),
+                )));
+            }
+        }
+    }
+    if files.is_empty() {
+        // A pipeline that checks nothing must not pass.
+        let extensions = extensions.iter().map(|extension| format!(".{extension}"));
+        let extensions = crate::report::text::list(extensions, "or");
+        files.push(Err(format!("there is no {extensions} file in {}", folder.display())));
+    }
+    files
+}
+
 pub fn read(path: &Path) -> Result<Lowered, String> {
-    let bytes = bytes(path).map_err(|cause| format!("cannot read {}: {}", path.display(), reason(&cause)))?;
-    Ok(front::read(path, &bytes))
+    Ok(front::read(name(path), &bytes(path)?))
 }
 
 /// One byte more than a file may have, at most: enough to refuse it, even if it has no end.
-fn bytes(path: &Path) -> io::Result<Vec<u8>> {
+pub fn bytes(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::with_capacity(1 << 16);
-    File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
+    let mut read = |source: &mut dyn Read| source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    let done =
+        if is_stdin(path) { read(&mut io::stdin()) } else { File::open(path).and_then(|mut f| read(&mut f)) };
+    done.map(|_| bytes).map_err(|cause| unreadable(name(path), &cause))
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> String {
+    format!("cannot read {}: {}", path.display(), reason(cause))
 }

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use kmc_checker::{Direction, TransitionId};
+use kmc_checker::{Channel, Direction, TransitionId};
 use serde::Serialize;
 
+use super::search::Capacities;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::Model;
 use crate::report::text::is_control;
@@ -12,7 +13,7 @@ use crate::report::{Report, proof_name};
 use crate::source::{FileId, Sources, Span};
 
 #[derive(Serialize)]
-struct System<'a> {
+pub struct System<'a> {
     file: Cow<'a, str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     protocol: Option<&'a str>,
@@ -20,6 +21,9 @@ struct System<'a> {
     bound: Option<u32>,
     proof: Option<&'static str>,
     stats: Stats,
+    /// Absent unless asked for; null unless the system is safe and they were found within the limits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacities: Option<Option<Vec<Capacity<'a>>>>,
     diagnostics: Vec<Entry<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     omitted_diagnostics: Option<usize>,
@@ -71,17 +75,37 @@ pub struct Step<'a> {
     message: &'a str,
 }
 
-pub fn report(sources: &Sources, model: &Model, report: &Report) -> String {
-    line(&System {
-        file: sources.file(FileId(0)).path.to_string_lossy(),
-        protocol: model.name.as_deref(),
-        verdict: report.status.as_str(),
-        bound: report.bound,
-        proof: report.proof.map(proof_name),
-        stats: Stats { states: report.stats.states, transitions: report.stats.transitions },
-        diagnostics: report.diagnostics.iter().map(|diagnostic| entry(sources, model, diagnostic)).collect(),
-        omitted_diagnostics: (report.omitted > 0).then_some(report.omitted),
-    })
+#[derive(Serialize)]
+pub struct Capacity<'a> {
+    from: &'a str,
+    to: &'a str,
+    capacity: u32,
+}
+
+impl<'a> System<'a> {
+    pub fn new(sources: &'a Sources, model: &'a Model, report: &'a Report) -> Self {
+        Self {
+            file: sources.file(FileId(0)).path.to_string_lossy(),
+            protocol: model.name.as_deref(),
+            verdict: report.status.as_str(),
+            bound: report.bound,
+            proof: report.proof.map(proof_name),
+            stats: Stats { states: report.stats.states, transitions: report.stats.transitions },
+            capacities: None,
+            diagnostics: report.diagnostics.iter().map(|found| entry(sources, model, found)).collect(),
+            omitted_diagnostics: (report.omitted > 0).then_some(report.omitted),
+        }
+    }
+}
+
+pub fn capacities(model: &Model, capacities: Option<Capacities>) -> Option<Vec<Capacity<'_>>> {
+    let name = |id| &*model.participant(id).name;
+    let entry = |(channel, capacity): (Channel, u32)| Capacity {
+        from: name(channel.from),
+        to: name(channel.to),
+        capacity,
+    };
+    Some(capacities?.ok()?.into_iter().map(entry).collect())
 }
 
 /// A value and a newline, with every character that a terminal would obey escaped.

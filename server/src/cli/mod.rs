@@ -4,22 +4,39 @@ mod args;
 mod check;
 mod excerpt;
 mod exit;
+mod explain;
 mod input;
+mod interrupt;
 mod json;
 mod ordered;
 mod output;
+mod progress;
+mod sarif;
+mod search;
+mod tally;
 mod text;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use args::{Args, Command};
+use exit::Exit;
 
 pub fn run() -> ExitCode {
     let done = match Args::parse().command {
         None => return crate::lsp::serve(),
         Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Explain(args)) => explain::run(&args),
+        Some(Command::Completions { shell }) => completions(shell),
     };
-    done.unwrap_or_else(output::failed).into()
+    let exit = done.map(|exit| if interrupt::happened() { Exit::Interrupted } else { exit });
+    progress::erase();
+    exit.unwrap_or_else(output::failed).code().into()
+}
+
+fn completions(shell: clap_complete::Shell) -> std::io::Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Args::command(), "kmc-lsp", &mut script);
+    output::write(&String::from_utf8_lossy(&script)).map(|()| Exit::Success)
 }

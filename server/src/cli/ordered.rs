@@ -1,6 +1,5 @@
 //! Work on several threads whose results arrive in order.
 
-use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
@@ -8,26 +7,27 @@ use std::thread;
 /// As much as the main thread has, so that a file is read alike alone and among others.
 const STACK: usize = 8 << 20;
 
-/// Gives `consume` the result for each item in turn, as soon as it is ready. After an error no
-/// more items are started.
-pub fn for_each<T: Sync, R: Send, E>(
+/// Gives `consume` what `work` emits for each item in turn, as soon as all before it is consumed.
+pub fn for_each<T: Sync, R: Send>(
     items: &[T],
     threads: usize,
-    work: impl Fn(&T) -> R + Sync,
-    mut consume: impl FnMut(R) -> Result<(), E>,
-) -> Result<(), E> {
+    work: impl Fn(&T, &mut dyn FnMut(R)) + Sync,
+    mut consume: impl FnMut(R),
+) {
     let (threads, next) = (threads.min(items.len()), AtomicUsize::new(0));
     thread::scope(|scope| {
-        let (sender, receiver) = mpsc::channel();
+        // `None` ends an item.
+        let (sender, receiver) = mpsc::channel::<(usize, Option<R>)>();
         let mut started = 0;
         while threads > 1 && started < threads {
             let (sender, next, work) = (sender.clone(), &next, &work);
             let worker = move || {
                 loop {
                     let position = next.fetch_add(1, Ordering::Relaxed);
-                    if items.get(position).is_none_or(|item| sender.send((position, work(item))).is_err()) {
-                        break;
-                    }
+                    let Some(item) = items.get(position) else { break };
+                    let send = |result| drop(sender.send((position, result)));
+                    work(item, &mut |result| send(Some(result)));
+                    send(None);
                 }
             };
             if thread::Builder::new().stack_size(STACK).spawn_scoped(scope, worker).is_err() {
@@ -37,19 +37,24 @@ pub fn for_each<T: Sync, R: Send, E>(
         }
         drop(sender);
         if started == 0 {
-            return items.iter().try_for_each(|item| consume(work(item)));
+            return items.iter().for_each(|item| work(item, &mut consume));
         }
 
-        let (mut ready, mut due) = (BTreeMap::new(), 0);
+        let mut waiting: Vec<(Vec<R>, bool)> = items.iter().map(|_| (Vec::new(), false)).collect();
+        let mut due = 0;
         for (position, result) in receiver {
-            ready.insert(position, result);
-            while let Some(result) = ready.remove(&due) {
-                consume(result)?;
+            let (results, is_done) = &mut waiting[position];
+            *is_done = result.is_none();
+            results.extend(result);
+            while let Some((results, is_done)) = waiting.get_mut(due) {
+                std::mem::take(results).into_iter().for_each(&mut consume);
+                if !*is_done {
+                    break;
+                }
                 due += 1;
             }
         }
-        Ok(())
-    })
+    });
 }
 
 #[cfg(test)]
@@ -62,18 +67,15 @@ mod tests {
     fn a_late_first_result_still_comes_first() {
         // The first item cannot finish before the last has started.
         let barrier = Barrier::new(2);
-        let work = |&item: &u32| {
-            if item == 0 || item == 3 {
+        let work = |&item: &u32, emit: &mut dyn FnMut(u32)| {
+            emit(item);
+            if item == 10 || item == 30 {
                 barrier.wait();
             }
-            item
+            emit(item + 1);
         };
         let mut seen = Vec::new();
-        let consume = |item| {
-            seen.push(item);
-            Ok::<_, ()>(())
-        };
-        for_each(&[0, 1, 2, 3], 2, work, consume).unwrap();
-        assert_eq!(seen, [0, 1, 2, 3]);
+        for_each(&[10, 20, 30], 2, work, |result| seen.push(result));
+        assert_eq!(seen, [10, 11, 20, 21, 30, 31]);
     }
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::exit::Exit;
+use super::progress;
 use crate::report::text::plain;
 
 pub const BOLD: Style = Style::new().bold();
@@ -15,9 +16,13 @@ pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 
 /// Writes text as it is.
 pub fn write(text: &str) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_bytes())?;
-    stdout.flush()
+    put(io::stdout(), text)
+}
+
+fn put(mut stream: impl Write, text: &str) -> io::Result<()> {
+    let _hidden = progress::hide();
+    stream.write_all(text.as_bytes())?;
+    stream.flush()
 }
 
 /// Writes text with its styles on a terminal, and without them elsewhere or under `NO_COLOR`.
@@ -26,14 +31,12 @@ pub fn write_styled(text: &str) -> io::Result<()> {
         // Stripped first, so that a report is one write and not one for each line.
         return write(&anstream::adapter::strip_str(text).to_string());
     }
-    let mut stdout = anstream::stdout().lock();
-    stdout.write_all(text.as_bytes())?;
-    stdout.flush()
+    put(anstream::stdout(), text)
 }
 
 /// Writes styled text to standard error, where a failure has nowhere left to be reported.
 pub fn write_aside(text: &str) {
-    let _ = anstream::stderr().lock().write_all(text.as_bytes());
+    let _ = put(anstream::stderr(), text);
 }
 
 /// Reports trouble that has no place in a source file.

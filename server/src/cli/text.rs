@@ -1,14 +1,18 @@
 //! Reports for a terminal, laid out as rustc's. The text is styled; `output` strips it if need be.
 
 use annotate_snippets::Level;
+use anstyle::Style;
+use kmc_checker::Channel;
 
 use super::excerpt::{self, Mark};
 use super::output::{BOLD, GREEN, RED, YELLOW};
+use super::search::Capacities;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::Model;
 use crate::report::chart::{Chart, Size};
-use crate::report::text::{count, plain};
-use crate::report::{Report, Status};
+use crate::report::text::{count, pad, plain, width};
+use crate::report::words::Words;
+use crate::report::{Limits, Report, Status, what_ran_out};
 use crate::source::{FileId, Sources};
 
 /// How many related places an excerpt shows.
@@ -24,13 +28,36 @@ pub fn report(sources: &Sources, model: &Model, report: &Report, among_others: b
     for prefix in path.as_deref().into_iter().chain(model.name.as_deref()) {
         text += &format!("{}: ", plain(prefix));
     }
-    let style = match report.status {
+    let style = style(report.status);
+    let (status, rest) = report.summary.split_at(report.status.as_str().len());
+    text + &format!("{style}{status}{style:#}{BOLD}{rest}{BOLD:#}\n")
+}
+
+pub fn style(status: Status) -> Style {
+    match status {
         Status::Safe => GREEN,
         Status::Unknown => YELLOW,
         Status::Unsafe | Status::Invalid => RED,
+    }
+}
+
+pub fn capacities(model: &Model, capacities: &Capacities, limits: &Limits) -> String {
+    let capacities = match capacities {
+        Ok(capacities) if capacities.is_empty() => return "capacities: no channel is used\n".into(),
+        Ok(capacities) => capacities,
+        Err(limit) => return format!("capacities: not found, since the {}\n", what_ran_out(*limit, limits)),
     };
-    let (status, rest) = report.summary.split_at(report.status.as_str().len());
-    text + &format!("{style}{status}{style:#}{BOLD}{rest}{BOLD:#}\n")
+    let words = Words::new(model);
+    let name = |channel: &Channel| format!("{} → {}", words.name(channel.from), words.name(channel.to));
+    let columns = capacities.iter().map(|(channel, _)| width(&name(channel))).max().unwrap_or(0);
+    let row =
+        |(channel, capacity): &(Channel, u32)| format!("    {}  {capacity}\n", pad(&name(channel), columns));
+    format!(
+        "{BOLD}capacities{BOLD:#}:\n{}{GREEN}note{GREEN:#}: These are enough to avoid blocking for ever: every send, for \
+         every branch of a choice,\n      always finds room in the end. None can be lowered alone. They are not the \
+         longest that\n      the queues can get.\n",
+        capacities.iter().map(row).collect::<String>(),
+    )
 }
 
 /// Ends with an empty line.

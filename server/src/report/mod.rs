@@ -2,6 +2,7 @@
 
 pub mod chart;
 mod codes;
+pub mod explain;
 mod summary;
 pub mod text;
 pub mod words;
@@ -13,6 +14,7 @@ use kmc_checker::{Limit, Outcome, Proof, Stats, Verdict};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::front::limits::MAX_BOUND;
 use crate::model::Model;
+pub use codes::what_ran_out;
 use words::Words;
 
 /// How many diagnostics one system shows: the gravest come first.

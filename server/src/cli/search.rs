@@ -1,0 +1,36 @@
+//! Runs the checker as the flags ask, with a progress line and until Ctrl-C.
+
+use kmc_checker::{Channel, Limit, Options, Progress};
+
+use super::args::Search;
+use super::interrupt;
+use super::progress::Meter;
+use crate::model::{Lowered, Model};
+use crate::report::{Report, Status};
+use crate::source::FileId;
+
+pub type Capacities = Result<Vec<(Channel, u32)>, Limit>;
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, std::num::NonZero::get)
+}
+
+pub fn verdict(lowered: &Lowered, model: &Model, search: &Search, threads: usize) -> Report {
+    let limits = search.limits(lowered);
+    let meter = Meter::start(&lowered.sources.file(FileId(0)).path.to_string_lossy());
+    let observer = |progress| {
+        if let (Some(meter), Progress::Searching { bound, states }) = (&meter, progress) {
+            meter.show(bound, states);
+        }
+    };
+    let observer = meter.is_some().then_some(&observer as _);
+    let options = Options { max_bound: limits.max_bound, threads, observer, ..Options::default() };
+    let check = || kmc_checker::check(&model.system, &options, &search.spending.budget(&interrupt::watch()));
+    Report::new(model, model.is_valid().then(check).as_ref(), &limits)
+}
+
+/// Only a safe system has them. They get the time and memory limits afresh.
+pub fn capacities(model: &Model, report: &Report, search: &Search) -> Option<Capacities> {
+    let bound = report.bound.filter(|_| report.status == Status::Safe)?;
+    Some(kmc_checker::capacities(&model.system, bound, &search.spending.budget(&interrupt::watch())))
+}
