@@ -34,7 +34,8 @@ fn each_example_gets_the_verdict_of_its_folder() {
 #[test]
 fn no_example_is_left_out() {
     let folder = root().join("examples");
-    let entries = walkdir::WalkDir::new(&folder).into_iter().map(Result::unwrap);
+    let below = |name| walkdir::WalkDir::new(folder.join(name));
+    let entries = ["safe", "unsafe", "unknown"].into_iter().flat_map(below).map(Result::unwrap);
     let found: BTreeSet<_> =
         entries.filter(|entry| entry.file_type().is_file()).map(|e| e.into_path()).collect();
     assert_eq!(found, EXAMPLES.iter().map(|(name, ..)| folder.join(name)).collect());

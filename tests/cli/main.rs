@@ -5,6 +5,7 @@ mod common;
 
 mod corpus;
 mod examples;
+mod explain;
 mod interface;
 mod interpreter;
 mod terminal;

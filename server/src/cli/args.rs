@@ -29,6 +29,10 @@ pub enum Command {
     #[command(after_help = "Exit status: 0 safe, 1 unsafe, 2 invalid or wrong usage, 3 unknown.\n\
                             With several files, the first of 2, 1, 3 that occurs.")]
     Check(Check),
+    /// Write a system, or a counterexample, in another format
+    Export(super::export::Args),
+    /// Format files in place
+    Fmt(super::fmt::Args),
     /// Explain a diagnostic code, with an example
     Explain(super::explain::Args),
     /// Print a completion script for a shell

@@ -34,7 +34,9 @@ pub fn run(args: &Check) -> io::Result<Exit> {
     let run = Run { args, is_several, threads: (cores / files.len()).max(1) };
 
     let (mut tally, mut log, mut written) = (Tally::default(), sarif::Log::default(), Ok(()));
-    let write = if args.format == Format::Text { output::write_styled } else { output::write };
+    let write = |text: &str| {
+        if args.format == Format::Text { output::write_styled(text) } else { output::write(text) }
+    };
     let consume = |event| match event {
         Event::Verdict(status) => tally.add(status),
         Event::Unreadable(message) => {

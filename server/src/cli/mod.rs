@@ -5,6 +5,8 @@ mod check;
 mod excerpt;
 mod exit;
 mod explain;
+mod export;
+mod fmt;
 mod input;
 mod interrupt;
 mod json;
@@ -27,6 +29,8 @@ pub fn run() -> ExitCode {
     let done = match Args::parse().command {
         None => return crate::lsp::serve(),
         Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Export(args)) => export::run(&args),
+        Some(Command::Fmt(args)) => fmt::run(&args),
         Some(Command::Explain(args)) => explain::run(&args),
         Some(Command::Completions { shell }) => completions(shell),
     };
@@ -38,5 +42,5 @@ pub fn run() -> ExitCode {
 fn completions(shell: clap_complete::Shell) -> std::io::Result<Exit> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Args::command(), "kmc-lsp", &mut script);
-    output::write(&String::from_utf8_lossy(&script)).map(|()| Exit::Success)
+    output::write(&script).map(|()| Exit::Success)
 }

@@ -15,13 +15,13 @@ pub const GREEN: Style = AnsiColor::BrightGreen.on_default().bold();
 pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 
 /// Writes text as it is.
-pub fn write(text: &str) -> io::Result<()> {
-    put(io::stdout(), text)
+pub fn write(text: &(impl AsRef<[u8]> + ?Sized)) -> io::Result<()> {
+    put(io::stdout(), text.as_ref())
 }
 
-fn put(mut stream: impl Write, text: &str) -> io::Result<()> {
+fn put(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {
     let _hidden = progress::hide();
-    stream.write_all(text.as_bytes())?;
+    stream.write_all(bytes)?;
     stream.flush()
 }
 
@@ -31,12 +31,12 @@ pub fn write_styled(text: &str) -> io::Result<()> {
         // Stripped first, so that a report is one write and not one for each line.
         return write(&anstream::adapter::strip_str(text).to_string());
     }
-    put(anstream::stdout(), text)
+    put(anstream::stdout(), text.as_bytes())
 }
 
 /// Writes styled text to standard error, where a failure has nowhere left to be reported.
 pub fn write_aside(text: &str) {
-    let _ = put(anstream::stderr(), text);
+    let _ = put(anstream::stderr(), text.as_bytes());
 }
 
 /// Reports trouble that has no place in a source file.

@@ -29,8 +29,8 @@ pub fn draft<'a>(
         words.queue(channel),
         larger.map_or("No larger bound can be tried.".into(), |larger| format!("Try bounds up to {larger}.")),
     );
-    let how =
-        larger.map(|k| format!("Pass `--max-bound {k}`, or write `-- kmc: max-bound {k}` in the file. "));
+    let how = larger
+        .map(|k| format!("Write `-- kmc: max-bound {k}` in the file, or run `check --max-bound {k}`. "));
 
     let mut draft = Draft::new(words, code, Severity::Warning, send, message, "the queue is full");
     draft.diagnostic.help = Some(format!(

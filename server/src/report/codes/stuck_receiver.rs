@@ -29,20 +29,22 @@ pub fn draft<'a>(
     refused.sort();
     refused.dedup();
 
-    let message = if cycle.is_empty() {
-        let silent = awaited.iter().zip(&next).map(|(&place, next)| silence(words, receiver, place, next));
-        let in_the_way = refused.iter().map(|&send| {
-            format!("The next message from {} is {}.", words.name(send.participant), words.message(send))
-        });
-        let reasons: String =
-            silent.chain(in_the_way).take(MAX_EXPLAINED).map(|why| format!(" {why}")).collect();
-        format!("{who} waits for ever for {}.{reasons}", words.exchanges(&branches))
-    } else {
-        deadlock(words, cycle)
+    // In a deadlock the cycle explains one partner, and the error stands on a branch that waits for it.
+    let in_cycle = |partner| cycle.get(1).is_some_and(|next| next.participant == partner);
+    let on = *branches.iter().find(|&&id| in_cycle(system.transition(id).partner)).unwrap_or(&branches[0]);
+    let others = awaited.iter().zip(&next).filter(|(place, _)| !in_cycle(place.participant));
+    let silent = others.map(|(&place, next)| silence(words, receiver, place, next));
+    let in_the_way = refused.iter().map(|&send| {
+        format!("The next message from {} is {}.", words.name(send.participant), words.message(send))
+    });
+    let reasons: String = silent.chain(in_the_way).take(MAX_EXPLAINED).map(|why| format!(" {why}")).collect();
+    let message = match cycle {
+        [] => format!("{who} waits for ever for {}.{reasons}", words.exchanges(&branches)),
+        _ => deadlock(words, cycle) + &reasons,
     };
 
     let mut draft =
-        Draft::new(words, Code::StuckReceiver, Severity::Error, branches[0], message, "waits here for ever");
+        Draft::new(words, Code::StuckReceiver, Severity::Error, on, message, "waits here for ever");
     draft.relate(&branches, |id| format!("{who} would also accept {}", words.exchange(id)));
     for &place in cycle.iter().take(MAX_RELATED).chain(awaited) {
         draft.relate_place(place);
@@ -84,7 +86,13 @@ fn silence(words: &Words, receiver: Place, partner: Place, next: &[TransitionId]
     } else if !next.iter().any(|&send| accepted.contains(&exchange(send))) {
         format!("{who} can only send {} next.", words.exchanges(next))
     } else {
-        format!("{who} never gets as far as sending it, and now {}.", words.activity(partner))
+        let wanted: Vec<_> =
+            next.iter().copied().filter(|&send| accepted.contains(&exchange(send))).collect();
+        format!(
+            "{who} never gets as far as sending {}, and now {}.",
+            words.messages(&wanted),
+            words.activity(partner)
+        )
     }
 }
 

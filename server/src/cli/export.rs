@@ -1,0 +1,192 @@
+//! `kmc-lsp export`. The result goes to standard output, and everything else to standard error.
+
+use std::io;
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{ValueEnum, ValueHint};
+use kmc_checker::ParticipantId;
+
+use super::args::{Search, bound};
+use super::exit::Exit;
+use super::{input, interrupt, output, search, text};
+use crate::export::{dot, mermaid, promela, svg};
+use crate::model::{Lowered, Model};
+use crate::print::{self, Style};
+use crate::report::chart::Chart;
+use crate::report::text::{count, list};
+use crate::report::{Report, Status};
+
+/// The rows of a drawn trace, after folding.
+const MOST_ROWS: usize = 400;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file, or `-` for standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    path: PathBuf,
+    /// What to write
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Target,
+    /// With mermaid or svg: check the system, and draw its first counterexample, or its Nth
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    counterexample: Option<NonZero<usize>>,
+    /// With machines: write only what KMC itself reads
+    #[arg(long)]
+    portable: bool,
+    /// With promela: the room in each queue [default: the least bound]
+    #[arg(long, value_name = "K", value_parser = bound())]
+    bound: Option<u32>,
+    /// With types, machines, dot or mermaid: write this participant alone
+    #[arg(long, value_name = "NAME", conflicts_with = "counterexample")]
+    participant: Option<String>,
+    /// Which protocol to write, where the file has several
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+    #[command(flatten)]
+    search: Search,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Target {
+    /// Local types
+    Types,
+    /// Machines
+    Machines,
+    /// The automata, for Graphviz
+    Dot,
+    /// The automata as a flowchart, or a counterexample as a sequence diagram
+    Mermaid,
+    /// A model for SPIN, with bounded queues
+    Promela,
+    /// A counterexample as a sequence chart
+    Svg,
+}
+
+/// An error has been reported already, and only its status is left.
+type Step<T> = Result<T, Exit>;
+
+pub fn run(args: &Args) -> io::Result<Exit> {
+    match export(args) {
+        Ok(text) => output::write(&text).map(|()| Exit::Success),
+        Err(exit) => Ok(exit),
+    }
+}
+
+fn export(args: &Args) -> Step<String> {
+    check_flags(args)?;
+    let lowered = input::read(&args.path).map_err(output::error)?;
+    let model = chosen(&lowered, args.protocol.as_deref())?;
+    if !model.is_valid() {
+        let report = Report::new(model, None, &args.search.limits(&lowered));
+        output::write_aside(&text::report(&lowered.sources, model, &report, false));
+        return Err(Exit::Invalid);
+    }
+    model
+        .problems
+        .iter()
+        .for_each(|found| output::write_aside(&text::diagnostic(&lowered.sources, model, found)));
+    let only = args.participant.as_deref().map(|name| participant(model, name)).transpose()?;
+
+    match args.to {
+        Target::Types => source(&lowered, model, only, Style::Types),
+        Target::Machines if args.portable => source(&lowered, model, only, Style::Portable),
+        Target::Machines => source(&lowered, model, only, Style::Machines),
+        Target::Dot => Ok(only.map_or_else(|| dot::system(model), |id| dot::automaton(model, id))),
+        Target::Mermaid if args.counterexample.is_none() => Ok(mermaid::system(
+            model,
+            model.system.participants().filter(|&id| only.is_none_or(|only| only == id)),
+        )),
+        Target::Mermaid => Ok(mermaid::chart(&counterexample(&lowered, model, args)?, MOST_ROWS)),
+        Target::Svg => {
+            Ok(svg::chart(&counterexample(&lowered, model, args)?, &svg::Theme::light(), MOST_ROWS))
+        }
+        Target::Promela => {
+            let bound = args.bound.map_or_else(|| least_bound(&lowered, model, args), Ok)?;
+            promela::system(model, bound).map_err(output::error)
+        }
+    }
+}
+
+/// A flag that would be ignored is a mistake.
+fn check_flags(args: &Args) -> Step<()> {
+    use Target::*;
+    let flags: [(_, _, &[_]); 4] = [
+        ("--portable", args.portable, &[Machines]),
+        ("--bound", args.bound.is_some(), &[Promela]),
+        ("--counterexample", args.counterexample.is_some(), &[Mermaid, Svg]),
+        ("--participant", args.participant.is_some(), &[Types, Machines, Dot, Mermaid]),
+    ];
+    let Some((flag, _, targets)) =
+        flags.iter().find(|(_, given, targets)| *given && !targets.contains(&args.to))
+    else {
+        return Ok(());
+    };
+    let targets =
+        targets.iter().filter_map(Target::to_possible_value).map(|to| format!("`--to {}`", to.get_name()));
+    Err(output::error(format_args!("`{flag}` goes only with {}", list(targets, "or"))))
+}
+
+fn chosen<'a>(lowered: &'a Lowered, name: Option<&str>) -> Step<&'a Model> {
+    let found = match (name, &lowered.models[..]) {
+        (None, [only]) => Some(only),
+        (None, _) => None,
+        (Some(_), models) => models.iter().find(|model| model.name.as_deref() == name),
+    };
+    found.ok_or_else(|| {
+        let names = quoted(lowered.models.iter().filter_map(|model| model.name.as_deref()));
+        output::error(match name {
+            None => format!("this file has the protocols {names}; choose one with `--protocol`"),
+            Some(name) if names.is_empty() => format!("there is no protocol `{name}`; this file names none"),
+            Some(name) => format!("there is no protocol `{name}`; this file has {names}"),
+        })
+    })
+}
+
+fn participant(model: &Model, name: &str) -> Step<ParticipantId> {
+    model.system.participants().find(|&id| model.participant(id).name == name).ok_or_else(|| {
+        let names = quoted(model.participants.iter().map(|participant| &*participant.name));
+        output::error(format_args!("there is no participant `{name}`; the system has {names}"))
+    })
+}
+
+fn quoted<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    list(names.map(|name| format!("`{name}`")), "and")
+}
+
+/// The file's own maximum goes with a whole system, whose verdict may depend on it.
+fn source(lowered: &Lowered, model: &Model, only: Option<ParticipantId>, style: Style) -> Step<String> {
+    let text = only.map_or_else(|| print::system(model, style), |id| print::participant(model, id, style));
+    let directive =
+        lowered.max_bound.filter(|_| only.is_none()).map(|(k, _)| format!("-- kmc: max-bound {k}\n\n"));
+    Ok(directive.unwrap_or_default() + &text.map_err(output::error)?)
+}
+
+fn verdict(lowered: &Lowered, model: &Model, args: &Args) -> Step<Report> {
+    let report = search::verdict(lowered, model, &args.search, search::cores());
+    if interrupt::happened() { Err(Exit::Interrupted) } else { Ok(report) }
+}
+
+/// For an unsafe system, that is the bound at which its fault shows.
+fn least_bound(lowered: &Lowered, model: &Model, args: &Args) -> Step<u32> {
+    let report = verdict(lowered, model, args)?;
+    report.bound.filter(|_| report.status != Status::Unknown).ok_or_else(|| {
+        output::error(format_args!("there is no least bound to use, so give `--bound` ({})", report.summary));
+        Exit::Unknown
+    })
+}
+
+fn counterexample<'a>(lowered: &Lowered, model: &'a Model, args: &Args) -> Step<Chart<'a>> {
+    let report = verdict(lowered, model, args)?;
+    let traced: Vec<_> = report.diagnostics.iter().filter(|diagnostic| diagnostic.trace.is_some()).collect();
+    let number = args.counterexample.map_or(1, NonZero::get);
+    traced.get(number - 1).and_then(|diagnostic| Chart::new(model, diagnostic)).ok_or_else(|| {
+        let found = if traced.is_empty() {
+            "no execution".into()
+        } else {
+            format!("only {}", count(traced.len(), "execution"))
+        };
+        output::error(format_args!("the check gives {found} to draw ({})", report.summary));
+        Exit::Failure
+    })
+}

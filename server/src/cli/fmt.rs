@@ -1,0 +1,85 @@
+//! `kmc-lsp fmt`.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueHint;
+
+use super::exit::Exit;
+use super::{input, output, text};
+use crate::diagnostic::Diagnostic;
+use crate::front::{self, Language, limits::MAX_FILE_BYTES};
+use crate::model::Model;
+use crate::report::text::plain;
+use crate::source::{SourceFile, Sources};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Files, folders to search for .kmc, .fsa and .cfsm files, or `-` to format standard input to standard output
+    #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+    /// Change nothing; list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    check: bool,
+}
+
+pub fn run(args: &Args) -> io::Result<Exit> {
+    let mut exit = Exit::Success;
+    for file in input::files(&args.paths, input::OWN) {
+        exit = exit.max(match file.and_then(|path| Ok((input::bytes(&path)?, path))) {
+            Ok((bytes, path)) => format(&path, &bytes, args.check)?,
+            Err(message) => output::error(message),
+        });
+    }
+    Ok(exit)
+}
+
+fn format(path: &Path, old: &[u8], only_check: bool) -> io::Result<Exit> {
+    let name = input::name(path);
+    let cannot = |why: &str| output::error(format_args!("cannot format {}: {why}", name.display()));
+    // A file that is too large has been read only in part.
+    if old.len() > MAX_FILE_BYTES {
+        return Ok(cannot(&format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    let (text, encoding) = front::decode(old);
+    let new = match front::format(Language::of(name), &text) {
+        Ok(formatted) => encoding.encode(&formatted),
+        Err(problem) => return Ok(refuse(name, &text, &problem)),
+    };
+    Ok(if encoding.encode(&text) != old {
+        cannot("its encoding is damaged, and saving it would lose bytes")
+    } else if only_check && new != old {
+        output::write(&format!("not formatted: {}\n", plain(&name.to_string_lossy())))?;
+        Exit::Failure
+    } else if !only_check && input::is_stdin(path) {
+        output::write(&new)?;
+        Exit::Success
+    } else if new == old {
+        Exit::Success
+    } else {
+        replace(path, &new).map_or_else(|cause| cannot(&output::reason(&cause)), |()| Exit::Success)
+    })
+}
+
+fn refuse(name: &Path, text: &str, problem: &Diagnostic) -> Exit {
+    let sources = Sources { files: vec![SourceFile::new(name, text)] };
+    output::write_aside(&text::diagnostic(&sources, &Model::default(), problem));
+    Exit::Invalid
+}
+
+/// Writes beside the file and renames, so that a full disk or a crash loses no text.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = fs::canonicalize(path)?;
+    if !path.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    // A rename alone would replace a file that may not be written.
+    let permissions = File::options().write(true).open(&path)?.metadata()?.permissions();
+    let draft = path.with_file_name(format!(".kmc-lsp-fmt-{}", std::process::id()));
+    let mut file = File::create_new(&draft)?;
+    let written =
+        file.set_permissions(permissions).and_then(|()| file.write_all(bytes)).and_then(|()| file.sync_all());
+    drop(file);
+    written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
+}

@@ -1,0 +1,69 @@
+//! `explain`, its examples, and the page that is written from the same source.
+
+use kmc_lsp::diagnostic::Code;
+use kmc_lsp::report::explain::Explanation;
+
+use crate::common::{Folder, codes, root, run};
+
+#[test]
+fn every_code_is_explained_and_no_other() {
+    let mut explained: Vec<_> = Explanation::all().map(|explanation| explanation.code).collect();
+    let mut all: Vec<_> = Code::ALL.iter().map(|code| code.as_str()).collect();
+    explained.sort();
+    all.sort();
+    assert_eq!(explained, all, "server/src/report/explanations.md needs a section for each code");
+    let list = run(["explain"]).stdout;
+    for code in all {
+        let shown = run(["explain", code]);
+        assert!(
+            shown.status == 0 && shown.stdout.starts_with(code) && shown.stdout.contains("\n    "),
+            "{shown:?}"
+        );
+        assert!(list.contains(code));
+    }
+}
+
+#[test]
+fn a_misspelt_code_gets_a_suggestion() {
+    let ran = run(["explain", "unsafe-queu"]);
+    assert!(ran.status == 2 && ran.stderr.contains("'unsafe-queue'"), "{ran:?}");
+}
+
+#[test]
+fn each_example_gets_its_code_and_each_repair_is_safe() {
+    for Explanation { code, body, .. } in Explanation::all() {
+        let mut broken = 0;
+        for fence in body.split("```").skip(1).step_by(2) {
+            let (marks, text) = fence.split_once('\n').unwrap();
+            let mut marks = marks.split_whitespace().peekable();
+            let file = format!("example.{}", marks.next().unwrap().replace("scribble", "scr"));
+            let is_mended = marks.next_if_eq(&"mended").is_some();
+            let args: Vec<_> = ["check", "--format=json", &file].into_iter().chain(marks).collect();
+            let report = Folder::with(&[(&file, text)]).run(&args).json();
+            if is_mended {
+                assert!(report["verdict"] == "safe" && codes(&report).is_empty(), "{code}: {report}");
+            } else {
+                assert!(codes(&report).contains(&code), "{code}: {report}");
+                broken += 1;
+            }
+        }
+        assert!(broken > 0, "{code} has no example");
+    }
+}
+
+#[test]
+fn the_page_is_up_to_date() {
+    let row = |found: Explanation| format!("| [`{0}`](#{0}) | {1} |\n", found.code, found.summary);
+    let section = |found: Explanation| format!("\n## {}\n\n{}\n", found.code, found.body);
+    let page = format!(
+        "<!-- Written from server/src/report/explanations.md by: UPDATE_DOCS=1 cargo test --test cli explain -->\n\n\
+         # Diagnostics\n\n`kmc-lsp explain CODE` prints each of these sections.\n\n| Code | Meaning |\n|---|---|\n{}{}",
+        Explanation::all().map(row).collect::<String>(),
+        Explanation::all().map(section).collect::<String>(),
+    );
+    let path = root().join("docs/diagnostics.md");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(&path, &page).unwrap();
+    }
+    assert!(std::fs::read_to_string(path).unwrap() == page, "run this test with UPDATE_DOCS=1");
+}
