@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::client::Editor;
-use crate::systems::ahead;
+use crate::systems::{ahead, endless};
 
 #[test]
 fn the_first_action_tries_twice_the_bound_and_leaves_the_file_alone() {
@@ -69,4 +69,46 @@ fn a_bad_command_is_refused_with_the_reason() {
         let params = json!({"command": command, "arguments": arguments});
         assert_eq!(editor.try_request("workspace/executeCommand", params).unwrap_err()["message"], reason);
     }
+}
+
+#[test]
+fn one_exact_bound_can_be_checked_and_undone() {
+    let mut editor = Editor::start();
+    let mut document = editor.open("a.kmc", &ahead(3));
+    editor.answers.insert("window/showMessageRequest", json!({"title": "4"}));
+    for (title, expected) in [
+        (
+            "Check at exactly bound 2",
+            "unknown: the bounds ran out at k = 2, where the queue from P to Q fills",
+        ),
+        ("Check at one exact bound", "safe: 4-MC, smaller bounds not tried"),
+        ("Go back to the usual limits", "safe: 3-MC, least bound k = 3"),
+    ] {
+        editor.settled(&document);
+        let action = editor.action(&document, "P:", title);
+        editor.apply(&mut document, &action);
+        assert_eq!(editor.settled(&document)["text"], expected);
+    }
+}
+
+#[test]
+fn the_time_limit_can_be_raised_when_it_ran_out() {
+    let mut editor = Editor::with_options(json!({"timeLimit": 0.05}));
+    let mut document = editor.open("a.kmc", &endless());
+    editor.settled(&document);
+    let action = editor.actions(&document, "Left").remove(0);
+    assert_eq!(action["title"], "Raise the time limit to 1 s");
+    editor.apply(&mut document, &action);
+    assert!(editor.settled(&document)["text"].as_str().unwrap().contains("time limit of 1 s"));
+}
+
+#[test]
+fn a_bound_found_by_a_command_can_still_be_written_down() {
+    let mut editor = Editor::start();
+    let mut document = editor.open("a.kmc", &ahead(9));
+    editor.execute(&document, "kmc.checkUpTo", json!({"bound": 16}));
+    editor.status_when(&document, |status| status["systems"][0]["verdict"] == "safe");
+    let action = editor.action(&document, "P:", "Write `-- kmc: max-bound 16`");
+    editor.apply(&mut document, &action);
+    assert!(document.text.starts_with("-- kmc: max-bound 16\nP:"));
 }

@@ -99,3 +99,31 @@ fn any_address_is_a_document() {
     editor.expect("kmc/status", |status| status["systems"][0]["verdict"] == "unsafe");
     assert!(editor.hover(&raw, "itme").contains("unsafe-queue"));
 }
+
+#[test]
+fn each_step_of_the_trace_is_related_information() {
+    let mut editor = Editor::start();
+    let document = editor.open("a.kmc", "A: B!req; B?ok; end\nB: A?req; A!okay; end\n");
+    let related = editor.diagnostics(&document)[0]["relatedInformation"].take();
+    let steps =
+        related.as_array().unwrap().iter().filter(|it| it["message"].as_str().unwrap().starts_with("Step"));
+    let steps: Vec<_> = steps
+        .map(|it| (it["message"].as_str().unwrap(), document.covered(&it["location"]["range"])))
+        .collect();
+    assert_eq!(
+        steps,
+        [
+            ("Step 1: A sends `req` to B", "B!req"),
+            ("Step 2: B reads `req` from A", "A?req"),
+            ("Step 3: B sends `okay` to A", "A!okay")
+        ]
+    );
+}
+
+#[test]
+fn a_dead_transition_is_faded() {
+    let mut editor = Editor::start();
+    let document = editor.open("a.kmc", "A: B!m; end\nB: {A?m; end, A?never; end}\n");
+    assert_eq!(editor.marks(&document), ["dead-transition: A?never"]);
+    assert_eq!(editor.diagnostics(&document)[0]["tags"], json!([1]));
+}

@@ -1,8 +1,11 @@
 //! Hover shows executions and verdicts.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use pulldown_cmark::{Event, Options, Parser, Tag};
 use serde_json::json;
 
 use crate::client::Editor;
+use crate::document::Document;
 use crate::systems::{TWO_AHEAD, TYPO};
 
 #[test]
@@ -19,6 +22,7 @@ fn a_diagnostic_shows_its_execution_and_where_it_ends() {
     1     ●─ sends req ──> │    [req]
     2     │ ── reads req ─>●    []
     3     │ <─ sends okay ─●    [okay]  never read
+
     In the end:
       Client waits for `ok` from Server
       Server has ended
@@ -55,4 +59,83 @@ fn a_client_without_markdown_gets_plain_text() {
     assert_eq!(contents["kind"], "plaintext");
     let text = contents["value"].as_str().unwrap();
     assert!(text.starts_with("unsafe-queue: ") && !text.contains("```"), "{text}");
+}
+
+/// The hover on a participant, once nothing in it is still being worked out.
+fn detailed(editor: &mut Editor, document: &Document, needle: &str) -> String {
+    editor.settled(document);
+    for _ in 0..3000 {
+        let hover = editor.hover(document, needle);
+        if !hover.contains("being worked out") {
+            return hover;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    panic!("the details never came");
+}
+
+#[test]
+fn a_participant_gains_capacities_and_properties_after_the_verdict() {
+    let mut editor = Editor::start();
+    let document =
+        editor.open("a.kmc", "P: Q!a; Q!a; R!go; end\nQ: R?go; P?a; P?a; end\nR: P?go; Q!go; end\n");
+    let on_header = detailed(&mut editor, &document, "R:");
+    assert_eq!(editor.hover(&document, "R!go"), on_header);
+    insta::assert_snapshot!(on_header, @r"
+    **Participant**: R
+
+    safe: 2-MC, least bound k = 2
+
+    **Capacities**: enough that no send blocks for ever, not the longest that a queue can get
+
+    ```text
+    P → Q  2
+    P → R  1
+    R → Q  1
+    ```
+    ");
+}
+
+#[test]
+fn names_are_never_markdown() {
+    let label = "![x](file:///a)<img/src=b>`c`**d**";
+    let text = format!(
+        ".outputs __A__\n.state graph\n```` _B_ ! {label} q1\n.marking ````\n.end\n\
+         .outputs _B_\n.state graph\n[s](t) __A__ ? ``` q1\n.marking [s](t)\n.end\n"
+    );
+    let mut editor = Editor::start();
+    let document = editor.open("a.fsa", &text);
+    assert_eq!(editor.settled(&document)["verdict"], "unsafe");
+    for needle in ["![x]", "__A__", "[s](t)", "````"] {
+        let hover = editor.hover(&document, needle);
+        let mut text = String::new();
+        for event in Parser::new_ext(&hover, Options::all()) {
+            match event {
+                Event::Text(part) | Event::Code(part) => text += &part,
+                Event::Start(Tag::Paragraph | Tag::CodeBlock(_) | Tag::Strong)
+                | Event::End(_)
+                | Event::Rule => {}
+                markup => panic!("{markup:?} in {hover}"),
+            }
+        }
+        assert!(
+            needle != "![x]" || [label, "__A__", "_B_"].iter().all(|name| text.contains(name)),
+            "{hover}"
+        );
+    }
+}
+
+#[test]
+fn a_client_that_asks_gets_the_chart_as_a_picture_in_its_theme() {
+    let mut editor = Editor::with_options(json!({"client": {"svg": true}}));
+    let document = editor.open("a.kmc", "A: B!m<int>; end\nB: end\n");
+    editor.settled(&document);
+    let pictures = ["light", "dark"].map(|theme| {
+        editor.execute(&document, "kmc.setChartTheme", json!({"theme": theme}));
+        let hover = editor.hover(&document, "m<int>");
+        let (_, address) = hover.split_once("](data:image/svg+xml;base64,").unwrap();
+        String::from_utf8(BASE64_STANDARD.decode(address.split_once(')').unwrap().0).unwrap()).unwrap()
+    });
+    assert!(pictures[0].starts_with("<svg") && pictures[0].contains("m&lt;int&gt; (never read)"));
+    assert_ne!(pictures[0], pictures[1]);
 }

@@ -1,1 +1,74 @@
-//! What is searched, and when.
+//! What is searched, when, and what the user sees meanwhile.
+
+use serde_json::{Value, json};
+
+use crate::client::Editor;
+use crate::systems::{TYPO, endless};
+
+fn patient() -> Editor {
+    Editor::with_options(json!({"timeLimit": 3600, "memoryLimit": 4096}))
+}
+
+fn progress(editor: &mut Editor, kind: &str) -> Value {
+    editor.expect("$/progress", |progress| progress["value"]["kind"] == kind)
+}
+
+#[test]
+fn a_long_check_shows_progress_and_can_be_cancelled() {
+    let mut editor = patient();
+    let mut document = editor.open("long%20one.kmc", &endless());
+    let token = editor.expect("window/workDoneProgress/create", |_| true)["token"].take();
+    let begin = progress(&mut editor, "begin");
+    assert_eq!((&begin["token"], &begin["value"]["cancellable"]), (&token, &json!(true)));
+    assert_eq!(begin["value"]["title"], "Checking long one.kmc");
+    assert!(progress(&mut editor, "report")["value"]["message"].as_str().unwrap().starts_with("bound "));
+    assert!(editor.hover(&document, "Left").contains("checking at bound"));
+
+    editor.notify("window/workDoneProgress/cancel", json!({"token": token}));
+    assert_eq!(progress(&mut editor, "end")["token"], token);
+    assert_eq!(editor.marks(&document), ["limit-reached: Left"]);
+    editor.assert_goes_idle();
+
+    let again = editor.action(&document, "Left", "Check again");
+    editor.apply(&mut document, &again);
+    assert_ne!(progress(&mut editor, "begin")["token"], token);
+}
+
+#[test]
+fn a_fault_is_published_while_higher_bounds_run() {
+    let faulty = ".outputs A\n.state graph\nq0 B ! lost q1\n.marking q0\n.end\n.outputs B\n.state graph\n.marking q0\n.end\n";
+    let mut editor = patient();
+    let document = editor.open("a.kmc", &(endless() + faulty));
+    let status = editor.status_when(&document, |status| status["systems"][0]["verdict"] == "unsafe");
+    assert_eq!(status["systems"][0]["state"], "checking");
+    assert_eq!(editor.published[&document.uri]["diagnostics"][0]["code"], "unsafe-queue");
+}
+
+#[test]
+fn a_comment_moves_the_diagnostics_without_a_new_search() {
+    // A search that ran out of time is not in the memo, and a second one would be seen checking.
+    let mut editor = Editor::with_options(json!({"timeLimit": 0.5}));
+    let mut document = editor.open("a.kmc", &endless());
+    let before = editor.marks(&document);
+    editor.unread.clear();
+    editor.replace(&mut document, ".outputs Left", "-- a comment\n\n.outputs   Left");
+    assert_eq!(editor.marks(&document), before);
+    assert!(editor.seen("kmc/status").iter().all(|status| status["systems"][0]["state"] == "done"));
+}
+
+#[test]
+fn fifty_busy_files_do_not_starve_the_one_being_typed_in() {
+    let mut editor = patient();
+    let mut typed = editor.open("typed.kmc", TYPO);
+    let busy: Vec<_> = (0..50).map(|n| editor.open(&format!("{n}.kmc"), &endless())).collect();
+    for document in &busy {
+        editor.status_when(document, |status| status["systems"][0]["state"] == "checking");
+    }
+    for (old, new, verdict) in [("itme", "item", "safe"), ("item; loop\nC", "item; end\nC", "unsafe")] {
+        editor.replace(&mut typed, old, new);
+        assert_eq!(editor.settled(&typed)["verdict"], verdict);
+    }
+    // Closing is what stops them.
+    busy.iter().for_each(|document| editor.close(document));
+    editor.assert_goes_idle();
+}

@@ -1,4 +1,4 @@
-//! The commands that the server runs. Each takes one object, which names a document by `uri`.
+//! The commands that the server runs. Each takes one object, which as a rule names a document by `uri`.
 
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use super::checking::input::{Bounds, Cause, Inline, Input};
 use super::context::{Wait, answer};
 use super::settings;
 use super::workspace::Workspace;
+use crate::export::svg::Theme;
 
 pub const CHECK: &str = "kmc.check";
 pub const CHECK_UP_TO: &str = "kmc.checkUpTo";
@@ -19,8 +20,18 @@ pub const RESET_LIMITS: &str = "kmc.resetLimits";
 pub const CANCEL: &str = "kmc.cancel";
 pub const SHOW_EXECUTION: &str = "kmc.showExecution";
 pub const HIDE_EXECUTION: &str = "kmc.hideExecution";
-pub const ALL: &[&str] =
-    &[CHECK, CHECK_UP_TO, CHECK_AT, SET_TIME_LIMIT, RESET_LIMITS, CANCEL, SHOW_EXECUTION, HIDE_EXECUTION];
+const SET_CHART_THEME: &str = "kmc.setChartTheme";
+pub const ALL: &[&str] = &[
+    CHECK,
+    CHECK_UP_TO,
+    CHECK_AT,
+    SET_TIME_LIMIT,
+    RESET_LIMITS,
+    CANCEL,
+    SHOW_EXECUTION,
+    HIDE_EXECUTION,
+    SET_CHART_THEME,
+];
 
 /// This one runs in the client.
 pub const SHOW_PANEL: &str = "kmc.showPanel";
@@ -33,6 +44,14 @@ pub fn command(title: impl Into<String>, name: &str, uri: &Url, mut argument: Va
 
 pub async fn execute(workspace: &Arc<Workspace>, params: &ExecuteCommandParams) -> Result<()> {
     let argument = params.arguments.first().unwrap_or(&Value::Null);
+    if params.command == SET_CHART_THEME {
+        *workspace.theme() = field(argument, "theme", |theme| match theme.as_str() {
+            Some("light") => Ok(Theme::light()),
+            Some("dark") => Ok(Theme::dark()),
+            _ => Err("\"light\" or \"dark\"".into()),
+        })?;
+        return Ok(());
+    }
     let uri = field(argument, "uri", |uri| serde_json::from_value(uri.clone()).map_err(|_| "a URI".into()))?;
     if workspace.document(&uri).is_none() {
         return Err(Error::invalid_params(format!("{uri} is not open.")));

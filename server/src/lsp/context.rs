@@ -14,6 +14,7 @@ use super::snapshot::Snapshot;
 use super::workspace::Workspace;
 use super::{convert, crash};
 use crate::diagnostic::Edit;
+use crate::export::svg::Theme;
 use crate::model::{Lowered, Model};
 use crate::source::FileId;
 
@@ -26,6 +27,7 @@ pub struct Context {
     /// The checks of the open documents that include this very text.
     pub includers: Vec<View>,
     pub input: Input,
+    pub theme: Theme,
     own: Option<View>,
 }
 
@@ -80,7 +82,15 @@ pub async fn answer<T: Send + 'static>(
     let results = latest.borrow().clone().filter(|results| Arc::ptr_eq(&results.snapshot, &input.snapshot));
     let (snapshot, includers) = (input.snapshot.clone(), workspace.includers(&input.snapshot));
     let own = results.clone().map(|results| View { results, file: FileId(0) });
-    let context = Context { snapshot, abilities: workspace.abilities(), results, includers, input, own };
+    let context = Context {
+        snapshot,
+        abilities: workspace.abilities(),
+        results,
+        includers,
+        input,
+        theme: workspace.theme().clone(),
+        own,
+    };
     in_background(move || {
         crash::on_demand("request", &context.snapshot.uri);
         feature(&context)

@@ -3,6 +3,7 @@
 //! Anything that Markdown could take for markup goes into a code span. Backslash escapes would do
 //! less: Neovim shows them, and they do not stop an address from becoming a link.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use lsp_types::{MarkupContent, MarkupKind};
 
 use crate::report::text::plain;
@@ -38,6 +39,12 @@ impl Markup {
         } else {
             text.into()
         });
+    }
+
+    /// Only for Markdown. The description must be the server's own.
+    pub fn picture(&mut self, description: &str, svg: &str) {
+        self.blocks
+            .push(format!("![{description}](data:image/svg+xml;base64,{})", BASE64_STANDARD.encode(svg)));
     }
 
     /// Sets what follows apart from what came before.

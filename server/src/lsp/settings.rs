@@ -130,9 +130,10 @@ impl Abilities {
         };
         let asks = |name| params.initialization_options.as_ref().is_some_and(|o| o["client"][name] == true);
         let utf8 = lists("/general/positionEncodings", serde_json::json!(PositionEncodingKind::UTF8));
+        let markdown = lists("/textDocument/hover/contentFormat", serde_json::json!(MarkupKind::Markdown));
         Self {
             encoding: if utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
-            markdown: lists("/textDocument/hover/contentFormat", serde_json::json!(MarkupKind::Markdown)),
+            markdown,
             related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
             action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
@@ -144,7 +145,7 @@ impl Abilities {
             hint_refresh: has("/workspace/inlayHint/refreshSupport"),
             status: asks("status"),
             panel: asks("panel"),
-            svg: asks("svg"),
+            svg: markdown && asks("svg"),
         }
     }
 }

@@ -140,6 +140,14 @@ pub fn file_name(uri: &Url) -> String {
 }
 
 #[cfg(test)]
+impl Snapshot {
+    pub fn untitled(text: &str, encoding: Encoding) -> Self {
+        let (uri, includes) = (Url::parse("untitled:a").unwrap(), Includes::new(Default::default()));
+        Self::new(uri, 0, Text::new(text, encoding), Language::Kmc, includes)
+    }
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
 
@@ -174,11 +182,6 @@ mod tests {
         ".end",
     ];
 
-    fn open(text: &str, encoding: Encoding) -> Snapshot {
-        let (uri, includes) = (Url::parse("untitled:a").unwrap(), Includes::new(Default::default()));
-        Snapshot::new(uri, 0, Text::new(text, encoding), Language::Kmc, includes)
-    }
-
     fn nodes(snapshot: &Snapshot) -> Vec<(u16, tree_sitter::Range)> {
         let (mut nodes, mut pending) = (Vec::new(), vec![snapshot.syntax().tree().unwrap().root_node()]);
         while let Some(node) = pending.pop() {
@@ -206,7 +209,7 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(seed);
             let encoding = if random.bool() { Encoding::Utf8 } else { Encoding::Utf16 };
             let mut text = random.choice(starts).unwrap().repeat(random.usize(1..4));
-            let mut snapshot = open(&text, encoding);
+            let mut snapshot = Snapshot::untitled(&text, encoding);
             for version in 1..30 {
                 let mut changes = Vec::new();
                 for _ in 0..random.usize(1..3) {
@@ -232,7 +235,7 @@ mod tests {
                 assert_eq!(snapshot.text.contents(), text, "seed {seed}");
                 // Some versions are never parsed, as in a burst.
                 if random.bool() {
-                    let fresh = open(&text, encoding);
+                    let fresh = Snapshot::untitled(&text, encoding);
                     assert_eq!(nodes(&snapshot), nodes(&fresh), "seed {seed}: {text:?}");
                     assert_eq!(snapshot.lowered().models[0].problems, fresh.lowered().models[0].problems);
                 }

@@ -24,6 +24,7 @@ use super::snapshot::{Snapshot, path_of};
 use super::status;
 use super::text::Text;
 use super::transport::Outbox;
+use crate::export::svg::Theme;
 use crate::front::Language;
 use crate::source::FileId;
 
@@ -39,6 +40,7 @@ pub struct Workspace {
     /// The client's abilities, and the settings that it started with.
     initial: OnceLock<(Abilities, Settings)>,
     settings: Mutex<Settings>,
+    theme: Mutex<Theme>,
     publisher: Mutex<Publisher>,
 }
 
@@ -63,6 +65,7 @@ impl Workspace {
             buffers: Buffers::default(),
             initial: OnceLock::new(),
             settings: Mutex::default(),
+            theme: Mutex::new(Theme::light()),
             publisher: Mutex::default(),
         }
     }
@@ -74,6 +77,11 @@ impl Workspace {
 
     pub fn abilities(&self) -> Abilities {
         self.initial.get().map(|initial| initial.0).unwrap_or_default()
+    }
+
+    /// The colours of pictures.
+    pub fn theme(&self) -> MutexGuard<'_, Theme> {
+        lock(&self.theme)
     }
 
     /// What is not given goes back to what the client started with.

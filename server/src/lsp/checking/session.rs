@@ -135,3 +135,31 @@ impl Slot {
 fn anchor(input: &Input, model: &Model) -> Range {
     if model.anchor.file == FileId(0) { input.snapshot.range(model.anchor) } else { Range::default() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lsp::checking::pool::Pool;
+    use crate::lsp::snapshot::Snapshot;
+
+    #[test]
+    fn only_an_edited_group_is_searched_again() {
+        let first = "A: B!m; end\nB: A?m; end\n";
+        let mut input = Input::new(Arc::new(Snapshot::untitled("", Default::default())), Default::default());
+        let (uri, pool) = (input.snapshot.uri.clone(), Arc::new(Pool::new(1)));
+        let bench = Arc::new(Bench { uri, pool, memo: Default::default(), news: Default::default() });
+        let mut session = Session::new(bench.clone());
+        for (second, searches) in [
+            ("C: D!n; D!n; end\nD: C?n; C?n; end\n", 2),
+            ("C: D!n; D!n; end -- layout\n\nD: C?n;C?n; end", 2),
+            ("C: D!n; D!n; end\nD: C?n; end\n", 3),
+        ] {
+            input.snapshot = Arc::new(Snapshot::untitled(&format!("{first}{second}"), Default::default()));
+            input.epoch += 1;
+            while session.advance(&input, input.due).checking().is_some() {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            assert_eq!(bench.memo.searches(), searches);
+        }
+    }
+}

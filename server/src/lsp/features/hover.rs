@@ -4,6 +4,7 @@ use lsp_types::{Hover, HoverContents, Position};
 
 use super::{participant_hover, symbol_hover};
 use crate::diagnostic::Diagnostic;
+use crate::export::svg;
 use crate::lsp::context::Context;
 use crate::lsp::markup::Markup;
 use crate::model::Model;
@@ -14,6 +15,8 @@ use crate::source::{FileId, Span};
 const MAX_EXPLAINED: usize = 3;
 /// Fits a floating window on an 80-column terminal.
 const CHART: Size = Size { width: 76, rows: 60 };
+/// VS Code cuts a hover at 100,000 characters. Three pictures of this size fit, once encoded.
+const MAX_PICTURE_BYTES: usize = 22_000;
 
 pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
     let (offset, mut markup) = (cx.offset(position), Markup::new(cx.abilities.markdown));
@@ -33,13 +36,21 @@ pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
     Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(cx.snapshot.range(span)) })
 }
 
-fn explain(_cx: &Context, markup: &mut Markup, model: &Model, found: &Diagnostic) {
+fn explain(cx: &Context, markup: &mut Markup, model: &Model, found: &Diagnostic) {
     markup.rule();
     markup.titled(found.code.as_str(), &found.message);
     if let Some(chart) = Chart::new(model, found) {
-        markup.fenced(&chart.text(CHART));
+        match cx.abilities.svg.then(|| picture(cx, &chart)).flatten() {
+            Some(svg) => markup.picture("The execution, as a sequence chart", &svg),
+            None => markup.fenced(&chart.text(CHART)),
+        }
     }
     if let Some(help) = &found.help {
         markup.prose(help);
     }
+}
+
+fn picture(cx: &Context, chart: &Chart) -> Option<String> {
+    let mut sizes = [CHART.rows, CHART.rows / 2].into_iter().map(|rows| svg::chart(chart, &cx.theme, rows));
+    sizes.find(|svg| svg.len() <= MAX_PICTURE_BYTES)
 }

@@ -7,22 +7,22 @@ use lsp_types::{CodeAction, CodeActionKind};
 use serde_json::{Value, json};
 
 use super::code_action::{meets, running};
-use crate::diagnostic::{Code, Edit};
-use crate::front::limits::MAX_BOUND;
+use crate::diagnostic::{Code, Diagnostic, Edit};
 use crate::lsp::checking::results::Checked;
 use crate::lsp::commands::{self, command};
 use crate::lsp::context::Context;
 use crate::lsp::convert;
 use crate::lsp::settings::LONGEST_TIME_LIMIT;
-use crate::report::{RanOut, Status};
+use crate::report::{RanOut, Status, larger_bound};
 use crate::source::Span;
 
 /// More of whatever ran out. This concerns the whole file, so it is offered anywhere in it.
 pub fn remedies(cx: &Context, span: Span) -> Vec<CodeAction> {
     let ran_out = |what| cx.systems().map(|(_, it)| it).find(|it| it.report.ran_out == Some(what));
     let mut actions = Vec::new();
-    if let Some(checked) = ran_out(RanOut::Bounds).filter(|checked| checked.limits.max_bound < MAX_BOUND) {
-        let bound = (2 * checked.limits.max_bound).min(MAX_BOUND);
+    if let Some(checked) = ran_out(RanOut::Bounds)
+        && let Some(bound) = larger_bound(checked.limits.max_bound)
+    {
         let retry =
             run(cx, format!("Try bounds up to {bound}"), commands::CHECK_UP_TO, json!({"bound": bound}));
         actions.push(CodeAction { is_preferred: Some(true), ..remedy(cx, checked, span, retry) });
@@ -77,7 +77,7 @@ fn run(cx: &Context, title: String, name: &str, argument: Value) -> CodeAction {
 }
 
 /// The diagnostics at the cursor that say what ran out.
-fn warnings(checked: &Checked, span: Span) -> impl Iterator<Item = &crate::diagnostic::Diagnostic> {
+fn warnings(checked: &Checked, span: Span) -> impl Iterator<Item = &Diagnostic> {
     checked.report.diagnostics.iter().filter(move |found| {
         matches!(found.code, Code::NonExhaustiveSend | Code::ObiViolation | Code::LimitReached)
             && meets(found.span, span)

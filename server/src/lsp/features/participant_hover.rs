@@ -73,6 +73,7 @@ fn capacities(markup: &mut Markup, words: &Words, id: ParticipantId, checked: &C
     let mut shown: Vec<_> = all.iter().collect();
     shown.sort_by_key(|(channel, _)| is_foreign(channel));
     shown.truncate(MAX_CHANNELS);
+    shown.sort();
     let rows: Vec<_> =
         shown.iter().map(|(it, size)| (format!("{} → {}", name(it.from), name(it.to)), size)).collect();
     let Some(columns) = rows.iter().map(|(channel, _)| width(channel)).max() else { return };

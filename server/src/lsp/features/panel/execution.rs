@@ -3,6 +3,8 @@
 use serde_json::{Value, json};
 
 use super::{action, merged};
+use crate::export::svg;
+use crate::lsp::context::Context;
 use crate::lsp::snapshot::Snapshot;
 use crate::report::chart::{Chart, Size};
 
@@ -10,7 +12,7 @@ const QUEUE_COLUMNS: usize = 60;
 /// The chart goes into a window of its own, so it can be longer than a hover's.
 const CHART: Size = Size { width: 100, rows: 500 };
 
-pub fn execution(snapshot: &Snapshot, system: usize, chart: &Chart) -> Value {
+pub fn execution(cx: &Context, snapshot: &Snapshot, system: usize, chart: &Chart) -> Value {
     let steps = chart.steps.iter().enumerate().map(|(position, step)| {
         let more =
             json!({"counterpart": step.counterpart, "queue": chart.queue_text(position, QUEUE_COLUMNS)});
@@ -22,6 +24,7 @@ pub fn execution(snapshot: &Snapshot, system: usize, chart: &Chart) -> Value {
         "system": system,
         "participants": chart.words.model.participants.iter().map(|it| it.name.as_str()).collect::<Value>(),
         "chart": chart.text(CHART),
+        "svg": svg::chart(chart, &cx.theme, CHART.rows),
     });
     (answer["steps"], answer["end"]) = (steps.collect(), end(snapshot, chart));
     answer

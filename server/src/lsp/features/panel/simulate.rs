@@ -21,5 +21,6 @@ pub fn simulate(cx: &Context, params: &Params) -> Result<Option<Value>> {
         .map(|it| TransitionId { participant: ParticipantId(it.participant), index: it.transition });
     let trace: Vec<_> = steps.take_while(|&step| configuration.fire(&model.system, step)).collect();
     let everyone: Vec<_> = model.system.participants().collect();
-    Ok(Chart::of_trace(model, &trace, None, &everyone).map(|chart| execution(&cx.snapshot, system, &chart)))
+    Ok(Chart::of_trace(model, &trace, None, &everyone)
+        .map(|chart| execution(cx, &cx.snapshot, system, &chart)))
 }

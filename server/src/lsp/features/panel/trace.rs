@@ -31,6 +31,6 @@ pub fn trace(cx: &Context, params: &Params) -> Result<Option<Value>> {
     Ok(chosen.and_then(|(view, it)| {
         let (snapshot, chart) = (&view.results.snapshot, Chart::new(it.model, it.found)?);
         let about = merged(finding(snapshot, it.index, it.found), json!({"unread": chart.unread}));
-        Some(merged(execution(snapshot, it.system, &chart), about))
+        Some(merged(execution(cx, snapshot, it.system, &chart), about))
     }))
 }
