@@ -1,1 +1,45 @@
-//! Verdicts and traces, held to the definitions.
+//! What the checker says of systems written as text: blame, and the size of its searches.
+
+mod blame;
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../../bench/peers/families.rs"]
+mod families;
+mod growth;
+mod slips;
+
+use kmc_checker::{Budget, Cancel, Options, Outcome, check};
+use kmc_lsp::diagnostic::{Diagnostic, Severity};
+use kmc_lsp::front;
+use kmc_lsp::model::{Lowered, Model};
+use kmc_lsp::report::{Limits, Report};
+
+struct Checked {
+    lowered: Lowered,
+    outcome: Outcome,
+    report: Report,
+}
+
+impl Checked {
+    fn new(text: &str) -> Self {
+        Self::up_to(text, 8)
+    }
+
+    fn up_to(text: &str, max_bound: u32) -> Self {
+        let lowered = front::read_text("a.kmc", text);
+        let model = &lowered.models[0];
+        assert!(model.is_valid(), "{:?}\n{text}", model.problems);
+        let budget = Budget::new(None, Some(256 << 20), Cancel::default());
+        let outcome = check(&model.system, &Options { max_bound, ..Options::default() }, &budget);
+        let report = Report::new(model, Some(&outcome), &Limits { max_bound, ..Limits::default() });
+        Self { lowered, outcome, report }
+    }
+
+    fn model(&self) -> &Model {
+        &self.lowered.models[0]
+    }
+
+    fn errors(&self) -> Vec<&Diagnostic> {
+        self.report.diagnostics.iter().filter(|found| found.severity == Severity::Error).collect()
+    }
+}

@@ -176,5 +176,9 @@ impl Sorter<'_> {
         let first = (0..members.len()).min_by_key(|&at| members[at]).unwrap_or(0);
         members.rotate_left(first);
         self.add(Root::Stuck(members.clone()), &members);
+        // A partner that ends too early strands all who wait for it, and that is one slip.
+        let partners = members.iter().flat_map(|&member| awaited(self.net, self.at, member));
+        let ended = partners.filter(|&partner| self.at.ports(self.net, partner).is_empty()).collect();
+        self.spread(self.causes.len() - 1, ended);
     }
 }
