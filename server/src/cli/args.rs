@@ -29,6 +29,15 @@ pub enum Command {
     #[command(after_help = "Exit status: 0 safe, 1 unsafe, 2 invalid or wrong usage, 3 unknown.\n\
                             With several files, the first of 2, 1, 3 that occurs.")]
     Check(Check),
+    /// Evaluate the definitions of the k-MC paper, with a witness for each that fails
+    #[command(after_help = "Exit status: 0 all answered, 2 invalid or wrong usage, 3 out of time or memory.")]
+    Properties(super::properties::Args),
+    /// Take the arguments of the KMC tool and answer as it does; so does this program under the name KMC
+    Compat {
+        /// FILE [K [MAX]] [--fsm] [--cibi] [--debug] [--noreduce] [--minimise]
+        #[arg(allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+        arguments: Vec<std::ffi::OsString>,
+    },
     /// Write a system, or a counterexample, in another format
     Export(super::export::Args),
     /// Format files in place

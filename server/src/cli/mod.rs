@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod compat;
 mod excerpt;
 mod exit;
 mod explain;
@@ -13,6 +14,7 @@ mod json;
 mod ordered;
 mod output;
 mod progress;
+mod properties;
 mod sarif;
 mod search;
 mod tally;
@@ -26,9 +28,12 @@ use args::{Args, Command};
 use exit::Exit;
 
 pub fn run() -> ExitCode {
-    let done = match Args::parse().command {
+    let compat = compat::arguments().map(|arguments| Command::Compat { arguments });
+    let done = match compat.or_else(|| Args::parse().command) {
         None => return crate::lsp::serve(),
         Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Properties(args)) => properties::run(&args),
+        Some(Command::Compat { arguments }) => compat::run(arguments),
         Some(Command::Export(args)) => export::run(&args),
         Some(Command::Fmt(args)) => fmt::run(&args),
         Some(Command::Explain(args)) => explain::run(&args),

@@ -3,6 +3,7 @@
 pub mod chart;
 mod codes;
 pub mod explain;
+pub mod properties;
 mod summary;
 pub mod text;
 pub mod words;

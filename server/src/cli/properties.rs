@@ -1,0 +1,201 @@
+//! `kmc-lsp properties`.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::io;
+use std::path::PathBuf;
+
+use clap::{ValueEnum, ValueHint};
+use kmc_checker::{Answer, Limit, Property, Table, Witness};
+use serde::Serialize;
+
+use super::args::{Spending, bound};
+use super::exit::Exit;
+use super::output::{BOLD, GREEN, RED, YELLOW};
+use super::{input, interrupt, json, output, text};
+use crate::model::Model;
+use crate::report::properties::{
+    Grid, action_prefix, bounds_text, cell, chart, consequences, explanation, names, runs,
+};
+use crate::report::text::{clip, count, pad, plain, width};
+use crate::report::words::Words;
+use crate::report::{Limits, Report};
+use crate::source::FileId;
+
+/// How many steps, and how many columns for each, a trace on one line shows.
+const MAX_BRIEF_STEPS: usize = 24;
+const MAX_STEP_COLUMNS: usize = 80;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file to read, or `-` for standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    path: PathBuf,
+    /// The queue bound: text covers 1 to K, and JSON K alone
+    #[arg(long, value_name = "K", value_parser = bound())]
+    bound: u32,
+    #[command(flatten)]
+    spending: Spending,
+    /// How to write the results
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+/// These fields are a stable interface: add, never change.
+#[derive(Serialize)]
+struct Line<'a> {
+    file: Cow<'a, str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    protocol: Option<&'a str>,
+    bound: u32,
+    #[serde(flatten)]
+    answers: BTreeMap<&'static str, Option<bool>>,
+    limit: Option<&'static str>,
+    witnesses: BTreeMap<&'static str, Shown<'a>>,
+}
+
+#[derive(Serialize)]
+struct Shown<'a> {
+    message: String,
+    trace: Vec<json::Step<'a>>,
+}
+
+pub fn run(args: &Args) -> io::Result<Exit> {
+    let lowered = match input::read(&args.path) {
+        Ok(lowered) => lowered,
+        Err(message) => return Ok(output::error(message)),
+    };
+    let (sources, limits, cancel) = (&lowered.sources, args.spending.limits(), interrupt::watch());
+    let mut exit = Exit::Success;
+    for model in &lowered.models {
+        if !model.is_valid() {
+            let report = Report::new(model, None, &limits);
+            match args.format {
+                Format::Text => output::write_styled(&text::report(sources, model, &report, false))?,
+                Format::Json => output::write(&json::line(&json::System::new(sources, model, &report)))?,
+            }
+            exit = Exit::Invalid;
+            continue;
+        }
+        let bounds = if args.format == Format::Text { 1 } else { args.bound }..=args.bound;
+        let table =
+            kmc_checker::properties(&model.system, &Property::ALL, bounds, &args.spending.budget(&cancel));
+        match args.format {
+            Format::Text => output::write_styled(&as_text(model, &table, &limits))?,
+            Format::Json => {
+                output::write(&as_json(sources.file(FileId(0)).path.to_string_lossy(), model, &table))?
+            }
+        }
+        exit = exit.max(if table.limit().is_some() { Exit::Unknown } else { Exit::Success });
+    }
+    Ok(exit)
+}
+
+fn witness(table: &Table, property: Property, bound: u32) -> Option<&Witness> {
+    match table.answer(property, bound) {
+        Answer::No(witness) => Some(witness),
+        Answer::Yes | Answer::Unknown(_) => None,
+    }
+}
+
+fn as_json(file: Cow<str>, model: &Model, table: &Table) -> String {
+    let (bound, words) = (*table.bounds.end(), Words::new(model));
+    let shown = |property| {
+        let witness = witness(table, property, bound)?;
+        let (message, trace) = (explanation(&words, property, witness), json::trace(model, &witness.trace));
+        Some((names(property).0, Shown { message, trace }))
+    };
+    json::line(&Line {
+        file,
+        protocol: model.name.as_deref(),
+        bound,
+        answers: Property::ALL.map(|property| (names(property).0, table.holds(&[property], bound))).into(),
+        limit: table.limit().map(|limit| match limit {
+            Limit::Time => "time",
+            Limit::Memory => "memory",
+            Limit::Cancelled => "cancelled",
+        }),
+        witnesses: Property::ALL.into_iter().filter_map(shown).collect(),
+    })
+}
+
+/// The table comes last, where it stays in view however long the witnesses are.
+fn as_text(model: &Model, table: &Table, limits: &Limits) -> String {
+    let heading = model.name.as_deref().map(|name| format!("{BOLD}{}{BOLD:#}\n\n", plain(name)));
+    let follows: String =
+        consequences(table, limits).iter().map(|sentence| format!("{sentence}\n")).collect();
+    let gap = if heading.is_some() { "\n" } else { "" };
+    format!(
+        "{}{}{}\n{follows}{gap}",
+        heading.unwrap_or_default(),
+        witnesses(model, table),
+        grid(&Grid::new(table))
+    )
+}
+
+fn witnesses(model: &Model, table: &Table) -> String {
+    let (words, mut text) = (Words::new(model), String::new());
+    let mut drawn: Vec<(&Witness, String)> = Vec::new();
+    for property in Property::ALL {
+        let failures = runs(table, |k| witness(table, property, k));
+        let failures = failures.into_iter().filter_map(|(bounds, witness)| Some((bounds, witness?)));
+        for (index, (bounds, witness)) in failures.enumerate() {
+            let title = match property.depends_on_bound() {
+                true => format!("{} at {}", names(property).1, bounds_text(&bounds)),
+                false => names(property).1.into(),
+            };
+            text += &format!(
+                "{RED}no{RED:#}{BOLD}: {title}{BOLD:#}\n  {}\n",
+                explanation(&words, property, witness)
+            );
+            let same =
+                drawn.iter().find(|(other, _)| !other.trace.is_empty() && other.trace == witness.trace);
+            // A property gets one chart; at larger bounds its witness is mostly the same, but longer.
+            if let Some((_, other)) = same {
+                text += &format!("  The execution is the one shown for {other}.\n");
+            } else if index > 0 {
+                text += &format!("  After {}.\n", briefly(&words, witness));
+            } else if let Some(chart) = chart(model, witness) {
+                text += &text::indented(&chart);
+                drawn.push((witness, title));
+            }
+            text += "\n";
+        }
+    }
+    text
+}
+
+fn briefly(words: &Words, witness: &Witness) -> String {
+    let step = |&id| clip(&(action_prefix(words.model, id) + words.spelling(id)), MAX_STEP_COLUMNS);
+    let (shown, hidden) = witness.trace.split_at(witness.trace.len().min(MAX_BRIEF_STEPS));
+    let shown = shown.iter().map(step).collect::<Vec<_>>().join("; ");
+    match hidden.len() {
+        0 if shown.is_empty() => "no steps".into(),
+        0 => shown,
+        more => format!("{shown}; and {}, which `--format json` lists", count(more, "more step")),
+    }
+}
+
+fn grid(grid: &Grid) -> String {
+    let labels = grid.fixed.iter().map(|row| row.0).chain(grid.rows.iter().map(|row| row.0));
+    let label_width = labels.map(width).max().unwrap_or(0);
+    let row = |label: &str, answers: &[Option<bool>]| {
+        let mut line = pad(label, label_width);
+        for (&holds, column) in answers.iter().zip(&grid.columns) {
+            let style = holds.map_or(YELLOW, |holds| if holds { GREEN } else { RED });
+            let padding = " ".repeat(width(column) - cell(holds).len());
+            line += &format!("  {style}{}{style:#}{padding}", cell(holds));
+        }
+        line.trim_end().to_owned() + "\n"
+    };
+    let mut text: String = grid.fixed.iter().map(|&(label, holds)| row(label, &[holds])).collect();
+    text += &format!("\n{}  {BOLD}{}{BOLD:#}\n", pad("", label_width), grid.columns.join("  "));
+    text.extend(grid.rows.iter().map(|(label, answers)| row(label, answers)));
+    text
+}
