@@ -31,7 +31,7 @@ pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
         }
     }
     let participant = participant_hover::describe(cx, offset, &mut markup);
-    let symbol = participant.or_else(|| symbol_hover::describe(cx, offset, &mut markup));
+    let symbol = participant.or(symbol_hover::describe(cx, offset, &mut markup));
     let span = explained.first().map(|found| Span { file: FileId(0), ..found.span }).or(symbol)?;
     Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(cx.snapshot.range(span)) })
 }
