@@ -1,0 +1,30 @@
+//! A valid text can be formatted and printed in each style, and stays the same system.
+#![no_main]
+
+use kmc_fuzz::lower;
+use kmc_lsp::front::{Language, decode, format};
+use kmc_lsp::print::{self, Style};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let text = decode(data).0;
+    let (before, formatted) = (lower("a.kmc", &text), format(Language::Kmc, &text));
+    let model = &before.models[0];
+    if let Ok(formatted) = &formatted {
+        assert_eq!(format(Language::Kmc, formatted).as_ref(), Ok(formatted));
+    }
+    if !model.is_valid() {
+        return;
+    }
+    let after = lower("a.kmc", &formatted.unwrap());
+    assert_eq!(after.models[0].system, model.system);
+    assert_eq!(after.symbols.comments.len(), before.symbols.comments.len());
+    for style in [Style::Types, Style::Machines, Style::Portable] {
+        // A type can be exponentially long, which would only slow the search for bugs.
+        if style == Style::Types && model.system.transitions().count() > 24 {
+            continue;
+        }
+        if let Ok(printed) = print::system(model, style) {
+            assert!(lower("a.kmc", &printed).models[0].is_valid(), "{printed}");
+        }
+    }
+});

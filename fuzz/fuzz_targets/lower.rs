@@ -1,0 +1,38 @@
+//! Any bytes lower to models whose ids are in range and whose spans lie in their text.
+#![no_main]
+
+use kmc_fuzz::{NAMES, lower};
+use kmc_lsp::front::decode;
+use kmc_lsp::source::Span;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let text = decode(data).0;
+    for name in NAMES {
+        let lowered = lower(name, &text);
+        let inside = |span: Span| assert!(lowered.sources.file(span.file).text.get(span.range()).is_some());
+        assert!(!lowered.models.is_empty());
+        for model in &lowered.models {
+            for (participant, automaton) in model.participants.iter().zip(&model.system.automata) {
+                assert_eq!(participant.states.len(), automaton.states as usize);
+                assert!(automaton.initial.0 < automaton.states);
+                participant.states.iter().map(|it| it.span).chain([participant.span]).for_each(inside);
+            }
+            for (id, step) in model.system.transitions() {
+                assert!(step.from.max(step.to).0 < model.system.automaton(id.participant).states);
+                assert!(step.partner != id.participant && step.partner.index() < model.participants.len());
+                assert!(step.message.index() < model.messages.len());
+                let source = model.transition(id);
+                [source.span, source.partner, source.message].into_iter().for_each(inside);
+            }
+            for problem in &model.problems {
+                let edits = problem.fixes.iter().flat_map(|fix| &fix.edits).map(|edit| edit.span);
+                problem.related.iter().map(|it| it.span).chain(edits).chain([problem.span]).for_each(inside);
+            }
+        }
+        let symbols = &lowered.symbols;
+        symbols.occurrences.iter().map(|it| it.span).chain(symbols.regions.iter().copied()).for_each(inside);
+        for item in &symbols.outline {
+            assert!(item.span.start <= item.name.start && item.name.end <= item.span.end);
+        }
+    }
+});
