@@ -11,8 +11,8 @@
 // edits, so the server words the errors instead.
 
 // Kept in step with `is_blank` in src/scanner.c and in the server.
-const WIDE_BLANK = '\\u0085\\u00a0\\u1680\\u2000-\\u200b\\u2028\\u2029\\u202f\\u205f\\u2060\\u3000\\ufeff';
-const BLANK = `\\t-\\r ${WIDE_BLANK}`;
+const WIDE_BLANK = '\\u0085\\u00a0\\u1680\\u2000-\\u200b\\u200e\\u200f\\u2028\\u2029\\u202f\\u205f\\u2060\\u3000\\ufeff';
+const BLANK = `\\t-\\r\\x1a ${WIDE_BLANK}`;
 
 // The server rejects those characters beyond ASCII that are not letters or digits.
 const NAME = `[^\\x00-/:-@\\[-\\^\`{-\\x7f${WIDE_BLANK}]+`;
@@ -92,7 +92,7 @@ module.exports = grammar({
 
     name: _ => new RustRegex(NAME),
 
-    _stray: _ => /[\x01-\x08\x0e-\x1f!-+\-./:-@\[-\^`|~\x7f]/,
+    _stray: _ => /[\x01-\x08\x0e-\x19\x1b-\x1f!-+\-./:-@\[-\^`|~\x7f]/,
 
     // Machines. A `transition` lies on one line; one that is spread over several is a run of
     // `incomplete` lines, which the server joins.

@@ -575,44 +575,48 @@ static const TSStateId ts_primary_state_ids[STATE_COUNT] = {
 };
 
 static const TSCharacterRange extras_character_set_1[] = {
-  {'\t', '\r'}, {' ', ' '}, {0x85, 0x85}, {0xa0, 0xa0}, {0x1680, 0x1680}, {0x2000, 0x200b}, {0x2028, 0x2029}, {0x202f, 0x202f},
-  {0x205f, 0x2060}, {0x3000, 0x3000}, {0xfeff, 0xfeff},
+  {'\t', '\r'}, {0x1a, 0x1a}, {' ', ' '}, {0x85, 0x85}, {0xa0, 0xa0}, {0x1680, 0x1680}, {0x2000, 0x200b}, {0x200e, 0x200f},
+  {0x2028, 0x2029}, {0x202f, 0x202f}, {0x205f, 0x2060}, {0x3000, 0x3000}, {0xfeff, 0xfeff},
 };
 
 static const TSCharacterRange sym__label_name_character_set_1[] = {
   {'0', '9'}, {'A', 'Z'}, {'_', '_'}, {'a', 'z'}, {0x80, 0x84}, {0x86, 0x9f}, {0xa1, 0x167f}, {0x1681, 0x1fff},
-  {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
+  {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
 };
 
 static const TSCharacterRange sym__word_character_set_2[] = {
-  {0, 0x08}, {0x0e, 0x1f}, {'!', ','}, {'.', '.'}, {'0', 0x84}, {0x86, 0x9f}, {0xa1, 0x167f}, {0x1681, 0x1fff},
-  {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
+  {0, 0x08}, {0x0e, 0x19}, {0x1b, 0x1f}, {'!', ','}, {'.', '.'}, {'0', 0x84}, {0x86, 0x9f}, {0xa1, 0x167f},
+  {0x1681, 0x1fff}, {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
 };
 
 static const TSCharacterRange sym__word_character_set_3[] = {
-  {0, 0x08}, {0x0e, 0x1f}, {'!', ')'}, {'+', ','}, {'.', '.'}, {'0', 0x84}, {0x86, 0x9f}, {0xa1, 0x167f},
-  {0x1681, 0x1fff}, {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
+  {0, 0x08}, {0x0e, 0x19}, {0x1b, 0x1f}, {'!', ')'}, {'+', ','}, {'.', '.'}, {'0', 0x84}, {0x86, 0x9f},
+  {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe},
+  {0xff00, 0x10ffff},
 };
 
 static const TSCharacterRange sym__partner_word_character_set_2[] = {
-  {0, 0x08}, {0x0e, 0x1f}, {'"', ','}, {'.', '.'}, {'0', '>'}, {'@', 0x84}, {0x86, 0x9f}, {0xa1, 0x167f},
-  {0x1681, 0x1fff}, {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
+  {0, 0x08}, {0x0e, 0x19}, {0x1b, 0x1f}, {'"', ','}, {'.', '.'}, {'0', '>'}, {'@', 0x84}, {0x86, 0x9f},
+  {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe},
+  {0xff00, 0x10ffff},
 };
 
 static const TSCharacterRange sym__partner_word_character_set_3[] = {
-  {0, 0x08}, {0x0e, 0x1f}, {'"', ')'}, {'+', ','}, {'.', '.'}, {'0', '>'}, {'@', 0x84}, {0x86, 0x9f},
-  {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
+  {0, 0x08}, {0x0e, 0x19}, {0x1b, 0x1f}, {'"', ')'}, {'+', ','}, {'.', '.'}, {'0', '>'}, {'@', 0x84},
+  {0x86, 0x9f}, {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff},
+  {0x3001, 0xfefe}, {0xff00, 0x10ffff},
 };
 
 static const TSCharacterRange sym__label_word_character_set_2[] = {
   {'\t', '\t'}, {' ', ' '}, {'0', '9'}, {'A', 'Z'}, {'_', '_'}, {'a', 'z'}, {0x80, 0x84}, {0x86, 0x9f},
-  {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe}, {0xff00, 0x10ffff},
+  {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe},
+  {0xff00, 0x10ffff},
 };
 
 static const TSCharacterRange sym__label_word_character_set_3[] = {
   {'\t', '\t'}, {' ', ' '}, {'0', '9'}, {'>', '>'}, {'A', 'Z'}, {'_', '_'}, {'a', 'z'}, {0x80, 0x84},
-  {0x86, 0x9f}, {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff}, {0x3001, 0xfefe},
-  {0xff00, 0x10ffff},
+  {0x86, 0x9f}, {0xa1, 0x167f}, {0x1681, 0x1fff}, {0x200c, 0x200d}, {0x2010, 0x2027}, {0x202a, 0x202e}, {0x2030, 0x205e}, {0x2061, 0x2fff},
+  {0x3001, 0xfefe}, {0xff00, 0x10ffff},
 };
 
 static bool ts_lex(TSLexer *lexer, TSStateId state) {
@@ -637,7 +641,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(0);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(0);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           ('=' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -650,7 +654,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '-') ADVANCE(103);
       if (lookahead == '/') ADVANCE(105);
       if (lookahead == '?') ADVANCE(52);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(1);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(1);
       if (lookahead != 0) ADVANCE(104);
       END_STATE();
     case 2:
@@ -660,26 +664,26 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '-') ADVANCE(76);
       if (lookahead == '.') ADVANCE(93);
       if (lookahead == '/') ADVANCE(102);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(3);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(3);
       if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 4:
       if (lookahead == '-') ADVANCE(76);
       if (lookahead == '/') ADVANCE(102);
       if (lookahead == 'g') ADVANCE(92);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(4);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(4);
       if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 5:
       if (lookahead == '-') ADVANCE(76);
       if (lookahead == '/') ADVANCE(102);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(5);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(5);
       if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 6:
       if (lookahead == '-') ADVANCE(107);
       if (lookahead == '/') ADVANCE(112);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(6);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(6);
       if ((!eof && lookahead <= '.') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -690,7 +694,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 7:
       if (lookahead == '-') ADVANCE(2);
       if (lookahead == ':') ADVANCE(41);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(7);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(7);
       END_STATE();
     case 8:
       if (lookahead == '<') ADVANCE(21);
@@ -706,7 +710,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '>') ADVANCE(106);
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(9);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(10);
+      if (set_contains(sym__label_word_character_set_3, 18, lookahead)) ADVANCE(10);
       END_STATE();
     case 11:
       if (lookahead == 'a') ADVANCE(17);
@@ -741,25 +745,25 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 21:
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(21);
-      if (set_contains(sym__label_word_character_set_2, 16, lookahead)) ADVANCE(10);
+      if (set_contains(sym__label_word_character_set_2, 17, lookahead)) ADVANCE(10);
       END_STATE();
     case 22:
-      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(104);
+      if ((!eof && set_contains(sym__partner_word_character_set_3, 18, lookahead))) ADVANCE(104);
       END_STATE();
     case 23:
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(104);
+      if ((!eof && set_contains(sym__partner_word_character_set_2, 17, lookahead))) ADVANCE(104);
       END_STATE();
     case 24:
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_3, 17, lookahead))) ADVANCE(101);
       END_STATE();
     case 25:
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(111);
+      if ((!eof && set_contains(sym__word_character_set_3, 17, lookahead))) ADVANCE(111);
       END_STATE();
     case 26:
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 27:
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(111);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(111);
       END_STATE();
     case 28:
       if (eof) ADVANCE(38);
@@ -774,7 +778,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(28);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(28);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -795,7 +799,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(29);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(29);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -812,7 +816,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == 'r') ADVANCE(64);
       if (lookahead == '{') ADVANCE(49);
       if (lookahead == '}') ADVANCE(43);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(30);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(30);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -833,7 +837,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(31);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(31);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -854,7 +858,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(32);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(32);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -875,7 +879,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(33);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(33);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -895,7 +899,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(34);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(34);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -915,7 +919,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
         '{', 49,
         '}', 43,
       );
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(35);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(35);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -932,7 +936,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == 'r') ADVANCE(64);
       if (lookahead == '{') ADVANCE(49);
       if (lookahead == '}') ADVANCE(43);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(36);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(36);
       if ((0x01 <= lookahead && lookahead <= '/') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
@@ -945,7 +949,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '-') ADVANCE(76);
       if (lookahead == '.') ADVANCE(81);
       if (lookahead == '/') ADVANCE(102);
-      if (set_contains(extras_character_set_1, 11, lookahead)) SKIP(37);
+      if (set_contains(extras_character_set_1, 13, lookahead)) SKIP(37);
       if (lookahead != 0) ADVANCE(101);
       END_STATE();
     case 38:
@@ -955,7 +959,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       ACCEPT_TOKEN(anon_sym_DOTend);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 40:
       ACCEPT_TOKEN(sym_line_comment);
@@ -974,7 +978,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       END_STATE();
     case 44:
       ACCEPT_TOKEN(anon_sym_rec);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 45:
       ACCEPT_TOKEN(anon_sym_SEMI);
@@ -993,7 +997,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       END_STATE();
     case 50:
       ACCEPT_TOKEN(sym_end);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 51:
       ACCEPT_TOKEN(anon_sym_BANG);
@@ -1004,70 +1008,70 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 53:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'a') ADVANCE(59);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 54:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'c') ADVANCE(61);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 55:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'd') ADVANCE(61);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 56:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'e') ADVANCE(54);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 57:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'h') ADVANCE(61);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 58:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'n') ADVANCE(55);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 59:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'p') ADVANCE(57);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 60:
       ACCEPT_TOKEN(sym__label_name);
       if (lookahead == 'r') ADVANCE(53);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 61:
       ACCEPT_TOKEN(sym__label_name);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(61);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(61);
       END_STATE();
     case 62:
       ACCEPT_TOKEN(sym_name);
       if (lookahead == 'c') ADVANCE(44);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 63:
       ACCEPT_TOKEN(sym_name);
       if (lookahead == 'd') ADVANCE(50);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 64:
       ACCEPT_TOKEN(sym_name);
       if (lookahead == 'e') ADVANCE(62);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 65:
       ACCEPT_TOKEN(sym_name);
       if (lookahead == 'n') ADVANCE(63);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 66:
       ACCEPT_TOKEN(sym_name);
-      if (set_contains(sym__label_name_character_set_1, 14, lookahead)) ADVANCE(66);
+      if (set_contains(sym__label_name_character_set_1, 15, lookahead)) ADVANCE(66);
       END_STATE();
     case 67:
       ACCEPT_TOKEN(sym__stray);
@@ -1088,7 +1092,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       ACCEPT_TOKEN(anon_sym_DOToutputs);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 72:
       ACCEPT_TOKEN(anon_sym_DOTstate);
@@ -1097,52 +1101,52 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       ACCEPT_TOKEN(anon_sym_DOTstate);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 74:
       ACCEPT_TOKEN(anon_sym_graph);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 75:
       ACCEPT_TOKEN(anon_sym_DOTmarking);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 76:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(40);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 77:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'a') ADVANCE(91);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 78:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'a') ADVANCE(89);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 79:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'a') ADVANCE(96);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 80:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'd') ADVANCE(39);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 81:
       ACCEPT_TOKEN(sym__word);
@@ -1152,165 +1156,165 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == 'm') ADVANCE(77);
       if (lookahead == 'o') ADVANCE(99);
       if (lookahead == 's') ADVANCE(98);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 82:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'e') ADVANCE(73);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 83:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'g') ADVANCE(75);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 84:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'h') ADVANCE(74);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 85:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'i') ADVANCE(88);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 86:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'k') ADVANCE(85);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 87:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'n') ADVANCE(80);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 88:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'n') ADVANCE(83);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 89:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'p') ADVANCE(84);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 90:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'p') ADVANCE(100);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 91:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'r') ADVANCE(86);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 92:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'r') ADVANCE(78);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 93:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 's') ADVANCE(98);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 94:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 's') ADVANCE(71);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 95:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 't') ADVANCE(90);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 96:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 't') ADVANCE(82);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 97:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 't') ADVANCE(94);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 98:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 't') ADVANCE(79);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 99:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'u') ADVANCE(95);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 100:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
       if (lookahead == 'u') ADVANCE(97);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 101:
       ACCEPT_TOKEN(sym__word);
       if (lookahead == '-') ADVANCE(26);
       if (lookahead == '/') ADVANCE(24);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(101);
       END_STATE();
     case 102:
       ACCEPT_TOKEN(sym__word);
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(101);
+      if ((!eof && set_contains(sym__word_character_set_3, 17, lookahead))) ADVANCE(101);
       END_STATE();
     case 103:
       ACCEPT_TOKEN(sym__partner_word);
       if (lookahead == '-') ADVANCE(40);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(104);
+      if ((!eof && set_contains(sym__partner_word_character_set_2, 17, lookahead))) ADVANCE(104);
       END_STATE();
     case 104:
       ACCEPT_TOKEN(sym__partner_word);
       if (lookahead == '-') ADVANCE(23);
       if (lookahead == '/') ADVANCE(22);
-      if ((!eof && set_contains(sym__partner_word_character_set_2, 15, lookahead))) ADVANCE(104);
+      if ((!eof && set_contains(sym__partner_word_character_set_2, 17, lookahead))) ADVANCE(104);
       END_STATE();
     case 105:
       ACCEPT_TOKEN(sym__partner_word);
-      if ((!eof && set_contains(sym__partner_word_character_set_3, 16, lookahead))) ADVANCE(104);
+      if ((!eof && set_contains(sym__partner_word_character_set_3, 18, lookahead))) ADVANCE(104);
       END_STATE();
     case 106:
       ACCEPT_TOKEN(sym__label_word);
@@ -1318,7 +1322,7 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
     case 107:
       ACCEPT_TOKEN(sym__label_word);
       if (lookahead == '-') ADVANCE(40);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(111);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(111);
       END_STATE();
     case 108:
       ACCEPT_TOKEN(sym__label_word);
@@ -1328,12 +1332,13 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(8);
       if ((!eof && lookahead <= 0x08) ||
-          (0x0e <= lookahead && lookahead <= '.') ||
+          (0x0e <= lookahead && lookahead <= 0x19) ||
+          (0x1b <= lookahead && lookahead <= '.') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
           ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(108);
+      if (set_contains(sym__label_word_character_set_3, 18, lookahead)) ADVANCE(108);
       END_STATE();
     case 109:
       ACCEPT_TOKEN(sym__label_word);
@@ -1343,12 +1348,13 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(9);
       if ((!eof && lookahead <= 0x08) ||
-          (0x0e <= lookahead && lookahead <= '.') ||
+          (0x0e <= lookahead && lookahead <= 0x19) ||
+          (0x1b <= lookahead && lookahead <= '.') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
           ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(109);
+      if (set_contains(sym__label_word_character_set_3, 18, lookahead)) ADVANCE(109);
       END_STATE();
     case 110:
       ACCEPT_TOKEN(sym__label_word);
@@ -1357,22 +1363,23 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
       if (lookahead == '\t' ||
           lookahead == ' ') ADVANCE(21);
       if ((!eof && lookahead <= 0x08) ||
-          (0x0e <= lookahead && lookahead <= '.') ||
+          (0x0e <= lookahead && lookahead <= 0x19) ||
+          (0x1b <= lookahead && lookahead <= '.') ||
           (':' <= lookahead && lookahead <= '@') ||
           ('[' <= lookahead && lookahead <= '^') ||
           lookahead == '`' ||
           ('{' <= lookahead && lookahead <= 0x7f)) ADVANCE(111);
-      if (set_contains(sym__label_word_character_set_3, 17, lookahead)) ADVANCE(109);
+      if (set_contains(sym__label_word_character_set_3, 18, lookahead)) ADVANCE(109);
       END_STATE();
     case 111:
       ACCEPT_TOKEN(sym__label_word);
       if (lookahead == '-') ADVANCE(27);
       if (lookahead == '/') ADVANCE(25);
-      if ((!eof && set_contains(sym__word_character_set_2, 14, lookahead))) ADVANCE(111);
+      if ((!eof && set_contains(sym__word_character_set_2, 16, lookahead))) ADVANCE(111);
       END_STATE();
     case 112:
       ACCEPT_TOKEN(sym__label_word);
-      if ((!eof && set_contains(sym__word_character_set_3, 15, lookahead))) ADVANCE(111);
+      if ((!eof && set_contains(sym__word_character_set_3, 17, lookahead))) ADVANCE(111);
       END_STATE();
     default:
       return false;

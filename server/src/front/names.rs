@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use unicode_normalization::UnicodeNormalization;
 
-/// White space, with the invisible characters that pasting brings along. The grammar agrees.
+/// White space, the invisible characters that pasting brings along, and DOS's end-of-file mark.
+/// The grammar agrees.
 pub fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
+    c.is_whitespace()
+        || matches!(c, '\u{1a}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
 pub fn is_name_char(c: char) -> bool {
@@ -27,15 +29,17 @@ pub fn is_word(text: &str) -> bool {
         && !super::kmc::holds_keyword(text)
 }
 
-/// An accent may be saved as one character or as two, and the name is the same.
+/// The form in which names are compared: the same however an accent is saved, and without the
+/// joiners, soft hyphens and direction marks that nobody can see.
 pub fn normal(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect() }
+    let unseen = |c| matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fe00}'..='\u{fe0f}');
+    if name.is_ascii() { name.into() } else { name.chars().filter(|&c| !unseen(c)).nfc().collect() }
 }
 
 /// The candidate that `name` is most likely a misspelling of, if any is near enough.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // Edit distance is quadratic, and nobody types a name this long.
-    const LONGEST: usize = 200;
+    const LONGEST: usize = 120;
     if name.len() > LONGEST {
         return None;
     }
@@ -43,11 +47,20 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let near = |candidate: &'a str| {
         let other = candidate.chars().take(LONGEST).count();
         let allowed = if length.max(other) == 1 { 0 } else { (length.max(other) / 3).clamp(1, 3) };
-        let distance = (length.abs_diff(other) <= allowed)
-            .then(|| strsim::osa_distance(&folded, &candidate.to_lowercase()))?;
+        let other = (length.abs_diff(other) <= allowed).then(|| candidate.to_lowercase())?;
+        let distance =
+            (unshared(&folded, &other) <= 2 * allowed).then(|| strsim::osa_distance(&folded, &other))?;
         (distance <= allowed).then_some((distance, candidate))
     };
     candidates.into_iter().filter_map(near).min_by_key(|&(distance, _)| distance).map(|(_, it)| it)
+}
+
+/// At most twice the edit distance, and found in linear time.
+fn unshared(a: &str, b: &str) -> usize {
+    let mut balance = [0i16; 64];
+    a.chars().for_each(|c| balance[c as usize % 64] += 1);
+    b.chars().for_each(|c| balance[c as usize % 64] -= 1);
+    balance.iter().map(|count| usize::from(count.unsigned_abs())).sum()
 }
 
 /// Text for a message: in backticks, on one line, and cut short if it is long.

@@ -146,7 +146,11 @@ impl Table<'_> {
         }
         if meant.is_none() && !numbered {
             let all = list((0..count).map(|index| self.name(index)));
-            problem = problem.with_help(format!("The system has {all}."));
+            let foreign = name.chars().find(|c| !c.is_ascii()).filter(|_| all.is_ascii());
+            let spelling = foreign.map_or(String::new(), |c| {
+                format!(" This name has U+{:04X}, which is not an ASCII letter.", c as u32)
+            });
+            problem = problem.with_help(format!("The system has {all}.{spelling}"));
         }
         let unused = |&index: &usize| uses.iter().all(|&(user, _)| user != index);
         let only_other = others().next().filter(|_| count == 2).filter(unused);

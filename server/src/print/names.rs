@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Style;
-use crate::front::{is_name, is_word};
+use crate::front::{is_name, is_word, normal};
 use crate::model::Model;
 
 pub(super) struct Names {
@@ -87,7 +87,7 @@ fn message(spelling: &str, style: Style) -> String {
 /// Numbers the legal names that clash. One that is the same as its original has first claim.
 fn distinct<'a>(names: impl Iterator<Item = (Option<&'a str>, String)>, style: Style) -> Vec<String> {
     let mut taken = FxHashSet::default();
-    let mut claim = |name: &str| taken.insert(name.nfc().collect::<String>());
+    let mut claim = |name: &str| taken.insert(normal(name).into_owned());
     let names: Vec<_> =
         names.map(|(original, legal)| (original == Some(&legal) && claim(&legal), legal)).collect();
     let joint = if style == Style::Portable { "v" } else { "_" };

@@ -10,7 +10,7 @@ use crate::model::{Model, Participant, StateSource};
 
 fn read(text: &str) -> Model {
     let model = read_text("a.kmc", text).models.remove(0);
-    assert_eq!(model.problems, [], "{text}");
+    assert!(model.is_valid(), "{text}\n{:?}", model.problems);
     model
 }
 

@@ -8,7 +8,7 @@ use crate::source::Span;
 
 /// One error for a whole file of another tool, which would otherwise get one on every line.
 pub(super) fn other_language(text: Text, tokens: &[Token]) -> Option<Diagnostic> {
-    tokens.windows(3).take(500).find_map(|window| {
+    let problem = tokens.windows(3).take(500).find_map(|window| {
         let span = window[0].span.to(window[1].span);
         let (what, help) = match [0, 1, 2].map(|index| text.of(window[index].span)) {
             [_, ":", _] => return None,
@@ -22,10 +22,9 @@ pub(super) fn other_language(text: Text, tokens: &[Token]) -> Option<Diagnostic>
             }
             _ => return None,
         };
-        let ours = || tokens.iter().any(|token| matches!(text.of(token.span), ".outputs" | "end"));
-        (text.starts_line(span) && !ours())
-            .then(|| syntax(span, format!("This looks like {what}.")).with_help(help))
-    })
+        text.starts_line(span).then(|| syntax(span, format!("This looks like {what}.")).with_help(help))
+    });
+    problem.filter(|_| tokens.iter().all(|token| !matches!(text.of(token.span), ".outputs" | "end")))
 }
 
 pub(super) fn mixed_notations(span: Span) -> Diagnostic {

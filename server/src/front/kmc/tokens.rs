@@ -40,14 +40,18 @@ impl Tokens {
         Self::at(tree, file, 0)
     }
 
-    /// The tokens of a text whose tree nobody needs. Two threads share the machines of a large one.
+    /// The tokens of a text whose tree nobody needs. Two threads share a large one.
     pub fn read(text: &str, file: FileId) -> Result<Self, Box<Diagnostic>> {
         limits::check_size(text.len())?;
         screen(text)?;
+        let (cuts, context) = cuts(text);
         let parse = |start: usize, end: usize| {
-            Self::at(&syntax::parse(kmc_grammar::KMC, &text[start..end], None), file, start)
+            let context = if start == 0 { "" } else { context };
+            let tree = syntax::parse(kmc_grammar::KMC, &[context, &text[start..end]].concat(), None);
+            let mut tokens = Self::at(&tree, file, start - context.len());
+            tokens.list.retain(|token| token.span.start as usize >= start);
+            tokens
         };
-        let cuts = cuts(text);
         if cuts.len() == 2 {
             return Ok(parse(0, text.len()));
         }
@@ -171,21 +175,24 @@ fn starts_machine(text: &str, at: usize) -> bool {
         && rest.strip_prefix(b".outputs").and_then(<[u8]>::first).is_some_and(u8::is_ascii_whitespace)
 }
 
-/// Offsets from 0 to the end, between which the text can be parsed as if nothing were around it.
-fn cuts(text: &str) -> Vec<usize> {
+/// Offsets from 0 to the end at which the text can be cut, and what to put before each later piece
+/// so that it gets the tokens that it has in the whole.
+fn cuts(text: &str) -> (Vec<usize>, &'static str) {
+    let first = code(text).find(|&at| text.as_bytes()[at].is_ascii_graphic());
+    let (after, context): (&[u8], _) = match first {
+        _ if text.len() < 2 * PIECE_BYTES => (b"", ""),
+        Some(at) if text[at..].starts_with(".outputs") => (b"\r\n", ".outputs\n"),
+        _ if text.contains(".outputs") || text.contains(".state") => (b"", ""),
+        _ => (b";,{}\r\n", "A:\n"),
+    };
     let mut cuts = vec![0];
-    // After `rec x`, even `.outputs` goes on with a local type.
-    let machines = text.len() > 2 * PIECE_BYTES
-        && code(text).find(|&at| text.as_bytes()[at] > b' ').is_some_and(|at| starts_machine(text, at));
-    if machines {
-        for at in code(text).filter(|&at| starts_machine(text, at)) {
-            if at >= cuts[cuts.len() - 1] + PIECE_BYTES {
-                cuts.push(at);
-            }
+    for at in code(text).take_while(|_| !after.is_empty()) {
+        if at >= cuts[cuts.len() - 1] + PIECE_BYTES && after.contains(&text.as_bytes()[at]) {
+            cuts.push(at + 1);
         }
     }
     cuts.push(text.len());
-    cuts
+    (cuts, context)
 }
 
 /// Refuses, in one pass over the bytes, what would take the parser long to find too large.

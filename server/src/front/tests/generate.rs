@@ -48,8 +48,9 @@ pub fn machines(rng: &mut Rng) -> String {
     let mut text = String::new();
     for (owner, name) in NAMES.iter().enumerate() {
         text += &format!(".outputs {name}\n.state graph\n");
-        for _ in 0..rng.usize(..7) {
-            text += &format!("q{} {} q{}\n", rng.u8(..4), action(rng, owner).join(" "), rng.u8(..4));
+        for line in 0..rng.u8(..7) {
+            text +=
+                &format!("q{} {} q{}\n", rng.u8(..=line.min(3)), action(rng, owner).join(" "), rng.u8(..4));
         }
         text += ".marking q0\n.end\n\n";
     }

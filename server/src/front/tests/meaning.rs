@@ -1,7 +1,9 @@
 //! Valid texts, and the automata that they stand for.
 
-use super::{automata, model};
-use crate::front::{read, read_text};
+use super::{automata, generate, model};
+use crate::front::kmc::Tokens;
+use crate::front::{Language, Syntax, read, read_text};
+use crate::source::FileId;
 
 #[track_caller]
 fn check(text: &str, expected: &[&str]) {
@@ -124,6 +126,20 @@ fn a_large_file_read_in_pieces_is_the_file_read_whole() {
     let (pieces, whole) = (read("a.fsa", text.as_bytes()).models.remove(0), model(&text));
     assert_eq!((whole.participants.len(), &whole.problems[..]), (21, &[][..]));
     assert_eq!(format!("{pieces:?}"), format!("{whole:?}"));
+
+    for mut rng in generate::seeds(3) {
+        for (start, banned) in [(".outputs\n", "/*"), ("A: ", ".")] {
+            let fragments =
+                std::iter::repeat_with(|| generate::fragment(&mut rng)).filter(|it| !it.starts_with(banned));
+            let text = fragments
+                .take(30_000)
+                .fold(start.to_owned(), |text, it| text + it)
+                .replace("/*", "/**/")
+                .replace('{', "{}");
+            let whole = Tokens::of(Syntax::parse(Language::Kmc, &text, None).tree().unwrap(), FileId(0));
+            assert!(Tokens::read(&text, FileId(0)).unwrap() == whole);
+        }
+    }
 }
 
 #[test]

@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::builder::{ActionId, Builder};
 use crate::front::kmc::Text;
-use crate::front::names::{closest, list, normal, quote};
+use crate::front::limits::MAX_PROBLEMS;
+use crate::front::names::{closest, is_name, list, normal, quote};
 use crate::source::Span;
 use crate::symbols::{Role, SymbolKind};
 
@@ -151,6 +152,10 @@ impl<'t> Graph<'t> {
         }
     }
 
+    pub fn nesting(&self) -> usize {
+        self.choices.len()
+    }
+
     pub fn open(&mut self, brace: Span) {
         let node = self.node(brace);
         self.choices.push(Choice { node, depth: self.depth, scopes: self.scopes.len(), ends: Vec::new() });
@@ -212,7 +217,7 @@ impl<'t> Graph<'t> {
             }
             let name = self.text.of(uses[0]);
             let elsewhere = self.visible.contains_key(&normal(name));
-            if !broken || !(elsewhere || scopes.is_empty()) {
+            if is_name(name) && !(broken && (elsewhere || scopes.is_empty())) {
                 builder.problems.push(self.unbound_variable(uses, scopes));
             }
         }
@@ -222,7 +227,7 @@ impl<'t> Graph<'t> {
     }
 
     fn misshapen(&mut self, problem: Diagnostic) {
-        if self.misshapen.len() <= crate::front::limits::MAX_PROBLEMS {
+        if self.misshapen.len() <= MAX_PROBLEMS {
             self.misshapen.push(problem);
         }
     }

@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::front::kmc::tokens::Token;
 use crate::front::kmc::{Text, foreign};
-use crate::front::names::{is_name, is_name_char, quote};
+use crate::front::names::{is_name, is_name_char, normal, quote};
 use crate::front::problems::{Problems, syntax};
 use crate::source::Span;
 
@@ -100,7 +100,7 @@ fn join_names(text: Text, mut lexemes: Vec<Lexeme>, problems: &mut Problems) -> 
                 "{} cannot be part of a name. Expected letters, digits and `_`.",
                 quote(text.of(mark))
             );
-            let legal = name.replace(|c| !is_name_char(c), "_");
+            let legal = normal(name).replace(|c| !is_name_char(c), "_");
             let everywhere = joined.iter().map(|it| it.0).filter(|&other| text.of(other) == name);
             problems.push(syntax(mark, message).with_fix(
                 format!("Change to {}", quote(&legal)),

@@ -11,6 +11,7 @@ use super::tokens::Token;
 use super::{Text, foreign};
 use crate::diagnostic::Diagnostic;
 use crate::front::builder::Builder;
+use crate::front::limits::{self, MAX_NESTING};
 use crate::front::names::{closest, quote};
 use crate::front::problems::syntax;
 use crate::source::Span;
@@ -283,6 +284,9 @@ impl Parser<'_, '_, '_> {
                 edits.extend(closer.map(|span| crate::diagnostic::Edit { span, text: "}".into() }));
                 problem
             });
+        }
+        if self.graph.nesting() == MAX_NESTING {
+            self.builder.problems.push(limits::too_deep(brace));
         }
         self.cursor.take();
         self.graph.open(brace);
