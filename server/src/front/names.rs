@@ -29,11 +29,14 @@ pub fn is_word(text: &str) -> bool {
         && !super::kmc::holds_keyword(text)
 }
 
-/// The form in which names are compared: the same however an accent is saved, and without the
-/// joiners, soft hyphens and direction marks that nobody can see.
+/// Joiners, soft hyphens and direction marks.
+fn is_unseen(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fe00}'..='\u{fe0f}')
+}
+
+/// The form in which names are compared, so that those that look the same are the same.
 pub fn normal(name: &str) -> Cow<'_, str> {
-    let unseen = |c| matches!(c, '\u{ad}' | '\u{200c}' | '\u{200d}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fe00}'..='\u{fe0f}');
-    if name.is_ascii() { name.into() } else { name.chars().filter(|&c| !unseen(c)).nfc().collect() }
+    if name.is_ascii() { name.into() } else { name.chars().filter(|&c| !is_unseen(c)).nfc().collect() }
 }
 
 /// The candidate that `name` is most likely a misspelling of, if any is near enough.
@@ -72,7 +75,7 @@ pub fn quote(text: &str) -> String {
             _ if count == LONGEST => return quoted + "…`",
             _ if is_blank(c) && quoted.ends_with(' ') => {}
             _ if is_blank(c) => quoted.push(' '),
-            _ if c.is_control() => quoted.extend(c.escape_unicode()),
+            _ if c.is_control() || is_unseen(c) => quoted.extend(c.escape_unicode()),
             _ => quoted.push(c),
         }
     }
