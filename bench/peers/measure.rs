@@ -1,0 +1,58 @@
+//! Times whole processes.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// The argument on which this program measures a command instead of benchmarking.
+pub const FLAG: &str = "--measure";
+/// Processor seconds after which a process is given up.
+const GIVE_UP: u64 = 120;
+
+pub struct Measured {
+    pub seconds: f64,
+    pub peak_bytes: u64,
+    pub output: String,
+}
+
+/// The median of at least three runs, or of one that takes over twenty seconds. `None` if it is given up.
+pub fn median(folder: &Path, command: &[&str]) -> Option<Measured> {
+    let (start, mut runs) = (Instant::now(), vec![once(folder, command)?]);
+    while runs[0].seconds < 20.0
+        && runs.len() < 51
+        && (runs.len() < 3 || start.elapsed() < Duration::from_secs(2))
+    {
+        runs.push(once(folder, command)?);
+    }
+    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    Some(runs.swap_remove(runs.len() / 2))
+}
+
+/// A child inherits its parent's peak memory, so a fresh, small copy of this program starts it.
+pub fn once(folder: &Path, command: &[&str]) -> Option<Measured> {
+    let mut launcher = Command::new(std::env::current_exe().expect("this program has a path"));
+    let ran = launcher.arg(FLAG).args(command).current_dir(folder).output().expect("this program runs");
+    let figures = String::from_utf8_lossy(&ran.stderr);
+    let (seconds, peak) = figures.trim().split_once(' ')?;
+    let output = String::from_utf8_lossy(&ran.stdout).into_owned();
+    Some(Measured { seconds: seconds.parse().ok()?, peak_bytes: peak.parse().ok()?, output })
+}
+
+/// Runs a command and prints its seconds and peak bytes on stderr, unless a signal ends it.
+pub fn launch(command: &[String]) {
+    let limit = libc::rlimit { rlim_cur: GIVE_UP, rlim_max: GIVE_UP };
+    // SAFETY: the pointer is to a live `rlimit`.
+    unsafe { libc::setrlimit(libc::RLIMIT_CPU, &raw const limit) };
+    let start = Instant::now();
+    let status = Command::new(&command[0]).args(&command[1..]).stderr(Stdio::null()).status();
+    let seconds = start.elapsed().as_secs_f64();
+    // SAFETY: `rusage` is plain data, valid when zeroed, and the pointer is to a live one.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &raw mut usage);
+        usage
+    };
+    if status.is_ok_and(|status| status.code().is_some()) {
+        eprintln!("{seconds} {}", usage.ru_maxrss * if cfg!(target_os = "macos") { 1 } else { 1024 });
+    }
+}

@@ -1,0 +1,80 @@
+//! Runs each checker on a case.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::measure::{self, Measured};
+
+pub const OURS: &str = env!("CARGO_BIN_EXE_kmc-lsp");
+/// The file that holds the case, in the working folder.
+pub const CASE: &str = "case.fsa";
+
+#[derive(Clone)]
+pub struct Run {
+    pub verdict: String,
+    pub stored: Option<u64>,
+    pub seconds: f64,
+    pub peak_bytes: u64,
+}
+
+impl Run {
+    fn new(measured: &Measured, verdict: impl Into<String>, stored: Option<u64>) -> Self {
+        Self { verdict: verdict.into(), stored, seconds: measured.seconds, peak_bytes: measured.peak_bytes }
+    }
+}
+
+/// With the bound that it reports.
+pub fn ours(folder: &Path) -> (Run, String) {
+    let command = [OURS, "check", "--max-bound", "128", "--format", "json", CASE];
+    let measured = measure::median(folder, &command).expect("kmc-lsp finishes");
+    let report: Value = serde_json::from_str(&measured.output).expect("kmc-lsp prints JSON");
+    let verdict = format!("{}, k = {}", report["verdict"].as_str().unwrap_or_default(), report["bound"]);
+    (Run::new(&measured, verdict, report["stats"]["states"].as_u64()), report["bound"].to_string())
+}
+
+/// KMC does our job: it searches for the least bound, from 1.
+pub fn kmc(folder: &Path) -> Option<Run> {
+    let binary = std::path::absolute(std::env::var_os("KMC_BIN")?).ok()?;
+    let measured = measure::median(folder, &[binary.to_str()?, CASE, "1", "128", "--fsm"])?;
+    let verdict =
+        [("True", "safe"), ("False", "unsafe")].into_iter().find(|(word, _)| measured.output.contains(word));
+    Some(Run::new(&measured, verdict.map_or("unknown", |(_, verdict)| verdict), None))
+}
+
+/// Only the verification run is timed. A first run sizes SPIN's stack and hash table to the case,
+/// so that it pays for no more memory than it needs.
+pub fn spin(folder: &Path, bound: &str) -> Option<Run> {
+    let run = |command: &[&str]| {
+        let ran = Command::new(command[0]).args(&command[1..]).current_dir(folder).output().ok()?;
+        ran.status.success().then_some(ran.stdout)
+    };
+    std::fs::write(
+        folder.join("case.pml"),
+        run(&[OURS, "export", "--to", "promela", "--bound", bound, CASE])?,
+    )
+    .ok()?;
+    run(&["spin", "-a", "case.pml"])?;
+    run(&["cc", "-O2", "-DSAFETY", "-w", "-o", "pan", "pan.c"])?;
+    let pan = folder.join("pan");
+    let trial = measure::once(folder, &[pan.to_str()?, "-n", "-m20000000", "-w26"])?.output;
+    let (depth, stored) = (number(&trial, "depth reached ")?, stored(&trial)?);
+    let sizes = [format!("-m{}", depth + 100), format!("-w{}", stored.ilog2() + 1)];
+    let measured = measure::median(folder, &[pan.to_str()?, "-n", &sizes[0], &sizes[1]])?;
+    let verdict = match number(&measured.output, "errors: ")? {
+        _ if measured.output.contains("too small") => "incomplete",
+        0 => "no deadlock",
+        _ => "deadlock",
+    };
+    Some(Run::new(&measured, verdict, self::stored(&measured.output)))
+}
+
+fn number(output: &str, after: &str) -> Option<u64> {
+    output.split_once(after)?.1.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+}
+
+fn stored(output: &str) -> Option<u64> {
+    let count: f64 = output.split_once(" states, stored")?.0.split_whitespace().last()?.parse().ok()?;
+    Some(count as u64)
+}
