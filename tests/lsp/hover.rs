@@ -93,6 +93,17 @@ fn a_participant_gains_capacities_and_properties_after_the_verdict() {
     P → R  1
     R → Q  1
     ```
+
+    **Properties at k = 2**: `kmc-lsp properties --bound 2` explains each no
+
+    ```text
+    session automata (CSA)  yes    k-CIBI              yes
+    directed                yes    k-exhaustive        yes
+    synchronous (SMC)       no     eventual reception  yes
+    k-OBI                   yes    progress            yes
+    k-IBI                   yes    stable              yes
+    k-SIBI                  yes    k-MC                yes
+    ```
     ");
 }
 

@@ -2,14 +2,15 @@
 
 use kmc_checker::{Channel, Limit, ParticipantId};
 
-use crate::lsp::checking::results::Checked;
+use crate::lsp::checking::results::{Checked, Phase};
 use crate::lsp::context::Context;
 use crate::lsp::markup::Markup;
 use crate::lsp::status;
 use crate::model::{Lowered, Notation, Participant};
-use crate::report::Status;
+use crate::report::properties::{Grid, cell};
 use crate::report::text::{clip, count, pad, width};
 use crate::report::words::Words;
+use crate::report::{RanOut, Status};
 use crate::source::{FileId, Span};
 use crate::symbols::SymbolKind;
 
@@ -31,6 +32,7 @@ pub fn describe(cx: &Context, offset: u32, markup: &mut Markup) -> Option<Span> 
     markup.prose(&checked.map_or("checking…".into(), status::line));
     if let Some(checked) = checked {
         capacities(markup, &words, id, checked);
+        properties(markup, checked);
     }
     Some(Span { file: FileId(0), ..span })
 }
@@ -83,6 +85,37 @@ fn capacities(markup: &mut Markup, words: &Words, id: ParticipantId, checked: &C
         .extend((all.len() > lines.len()).then(|| format!("and {}", count(all.len() - rows.len(), "other"))));
     markup.titled("Capacities", "enough that no send blocks for ever, not the longest that a queue can get");
     markup.fenced(&lines.join("\n"));
+}
+
+/// In two columns, since an editor shows only the first few lines of a hover.
+fn properties(markup: &mut Markup, checked: &Checked) {
+    let was_cut_short = matches!(checked.report.ran_out, Some(RanOut::Limit(_)));
+    let Some(k) = checked.report.bound.filter(|_| checked.phase == Phase::Done && !was_cut_short) else {
+        return;
+    };
+    let title = format!("Properties at k = {k}");
+    let Some(table) = &checked.details.properties else {
+        return markup.titled(&title, "being worked out…");
+    };
+    let grid = Grid::new(table);
+    let answers: Vec<_> =
+        grid.fixed.into_iter().chain(grid.rows.iter().map(|row| (row.0, row.1[0]))).collect();
+    let column = |answers: &[(&str, Option<bool>)]| -> Vec<String> {
+        let columns = answers.iter().map(|(name, _)| width(name)).max().unwrap_or(0);
+        answers.iter().map(|&(name, holds)| format!("{}  {:3}", pad(name, columns), cell(holds))).collect()
+    };
+    let (left, right) = answers.split_at(answers.len().div_ceil(2));
+    let right = column(right).into_iter().chain([String::new()]);
+    let lines = column(left).into_iter().zip(right).map(|(a, b)| format!("{a}    {b}").trim_end().to_owned());
+    let hint = format!("`kmc-lsp properties --bound {k}`");
+    markup.titled(
+        &title,
+        &match table.limit() {
+            Some(_) => format!("{hint} has more time for each `?`"),
+            None => format!("{hint} explains each no"),
+        },
+    );
+    markup.fenced(&lines.collect::<Vec<_>>().join("\n"));
 }
 
 fn ran_out(limit: Limit) -> &'static str {
