@@ -1,0 +1,129 @@
+import { randomUUID } from 'node:crypto';
+import * as path from 'node:path';
+import * as vscode from 'vscode';
+import type { Focus } from '../focus';
+import type { Target } from '../protocol';
+import { normalize, type Server } from '../server';
+import { Graphviz } from './graphviz';
+import type { FromWebview, ToWebview, View } from './messages';
+import { Session } from './session';
+import { Highlight, reveal } from './source';
+
+/** The protocol panel: it joins the webview, which only draws, to the session and the editor. */
+export class Panel {
+  private readonly panel: vscode.WebviewPanel;
+  private readonly session: Session;
+  private readonly graphviz: Graphviz;
+  private readonly highlight = new Highlight();
+  /** What the webview has. It loses that whenever it is hidden. */
+  private sent: Partial<View> = {};
+  private closed = false;
+
+  constructor(extension: vscode.Uri, server: Server, focus: Focus, onClose: () => void) {
+    const assets = vscode.Uri.joinPath(extension, 'dist', 'webview');
+    this.panel = vscode.window.createWebviewPanel('kmc.panel', 'Protocol', vscode.ViewColumn.Beside, {
+      enableScripts: true,
+      localResourceRoots: [assets],
+    });
+    this.panel.webview.html = page(this.panel.webview, assets);
+    this.session = new Session(server, (moved) => { this.present(moved); });
+    this.graphviz = new Graphviz(vscode.Uri.joinPath(extension, 'dist', 'graphviz-worker.js').fsPath);
+
+    const subscriptions = vscode.Disposable.from(
+      this.graphviz,
+      this.highlight,
+      this.panel.webview.onDidReceiveMessage((message: FromWebview) =>
+        this.receive(message).catch((error: unknown) => vscode.window.showErrorMessage(String(error)))),
+      this.panel.onDidChangeViewState(() => {
+        if (!this.panel.visible) this.highlight.clear();
+      }),
+      server.onDidChange((uri) => {
+        if (this.panel.visible && (uri ?? this.session.uri) === this.session.uri) this.session.push({ type: 'refresh' });
+      }),
+      focus.onDidChange(() => {
+        const target = focus.editor && server.targetOf(focus.editor);
+        if (target && !this.covers(target.uri)) this.session.push({ type: 'open', target });
+      }),
+    );
+    this.panel.onDidDispose(() => {
+      this.closed = true;
+      subscriptions.dispose();
+      onClose();
+    });
+  }
+
+  show(target: Target): void {
+    if (this.session.uri) this.panel.reveal(this.panel.viewColumn);
+    this.session.push({ type: 'open', target: { ...target, uri: normalize(target.uri) } });
+  }
+
+  close(): void {
+    this.panel.dispose();
+  }
+
+  /** Going to an included file must not turn the panel away from the system that includes it. */
+  private covers(uri: string): boolean {
+    const participants = this.session.view.system?.participants ?? [];
+    return uri === this.session.uri || participants.some((it) => normalize(it.location.uri) === uri);
+  }
+
+  private async receive(message: FromWebview): Promise<void> {
+    switch (message.type) {
+      case 'ready':
+        this.sent = {};
+        this.session.push({ type: 'refresh' });
+        break;
+      case 'reveal':
+        await reveal(message.location, this.panel.viewColumn);
+        break;
+      case 'layOut':
+        this.post({ type: 'layout', id: message.id, layout: await this.graphviz.layOut(message.shape) });
+        break;
+      case 'save':
+        await save(vscode.Uri.parse(this.session.uri), message.name, message.svg);
+        break;
+      default:
+        this.session.push(message);
+    }
+  }
+
+  private present(moved: boolean): void {
+    if (this.closed) return;
+    const { view, uri } = this.session;
+    const changed = Object.entries(view).filter(([key, value]) => this.sent[key as keyof View] !== value);
+    this.sent = view;
+    this.post({ type: 'view', changes: Object.fromEntries(changed) });
+    this.panel.title = `Protocol: ${path.posix.basename(vscode.Uri.parse(uri).path)}`;
+    if (moved && this.panel.visible) this.highlight.show(view.configuration ? view.run.steps[view.cursor - 1] : undefined, view.cursor);
+  }
+
+  private post(message: ToWebview): void {
+    if (!this.closed) void this.panel.webview.postMessage(message);
+  }
+}
+
+function page(webview: vscode.Webview, assets: vscode.Uri): string {
+  const nonce = randomUUID();
+  const asset = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
+  const policy = `default-src 'none'; base-uri 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
+  return `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<link rel="stylesheet" href="${asset('panel.css')}">
+<title>Protocol</title>
+</head>
+<body><script nonce="${nonce}" src="${asset('main.js')}"></script></body>
+</html>`;
+}
+
+async function save(source: vscode.Uri, figure: string, svg: string): Promise<void> {
+  const name = `${path.posix.parse(source.path).name}-${figure.replace(/[^\p{L}\p{N}_]+/gu, '-')}.svg`;
+  const folder = source.scheme === 'untitled' ? vscode.workspace.workspaceFolders?.[0]?.uri : vscode.Uri.joinPath(source, '..');
+  const file = await vscode.window.showSaveDialog({
+    defaultUri: folder && vscode.Uri.joinPath(folder, name),
+    filters: { SVG: ['svg'] },
+  });
+  if (file) await vscode.workspace.fs.writeFile(file, Buffer.from(svg));
+}

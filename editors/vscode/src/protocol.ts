@@ -1,0 +1,88 @@
+// The server's extensions to LSP, as far as they are used here. docs/requests.md describes them.
+
+export interface Position { line: number; character: number }
+export interface Range { start: Position; end: Position }
+export interface Location { uri: string; range: Range }
+
+/** The argument of `kmc.showPanel`, and the `data` of a diagnostic that has a trace. */
+export interface Target { uri: string; system?: number; diagnostic?: number }
+
+export interface Status { uri: string; version: number; partOf: string | null; systems: SystemStatus[] }
+
+export type Verdict = 'safe' | 'unsafe' | 'unknown' | 'invalid';
+
+export interface SystemStatus {
+  name: string | null;
+  range: Range;
+  state: 'checking' | 'unsaved' | 'done';
+  checkingBound: number | null;
+  verdict: Verdict | null;
+  stale: boolean;
+  bound: number | null;
+  maxBound: number;
+  text: string;
+}
+
+export interface System {
+  version: number;
+  system: number;
+  status: SystemStatus;
+  valid: boolean;
+  participants: Participant[];
+  traces: Finding[];
+}
+
+export interface State { name: string | null; location: Location }
+
+export interface Participant {
+  name: string;
+  location: Location;
+  initial: number;
+  stateCount: number;
+  transitionCount: number;
+  states: State[] | null;
+  transitions: Transition[] | null;
+}
+
+export interface Move { participant: number; transition: number }
+
+export interface Action extends Move {
+  kind: 'send' | 'receive';
+  from: number;
+  to: number;
+  message: string;
+  label: string;
+  text: string;
+  location: Location;
+}
+
+export interface Transition extends Action { source: number; target: number }
+export interface Step extends Action { counterpart: number | null }
+
+export interface Finding {
+  diagnostic: number;
+  code: string;
+  severity: 'error' | 'warning' | 'information' | 'hint';
+  message: string;
+  location: Location;
+}
+
+export interface Queue { from: number; to: number; messages: string[] }
+
+export interface Configuration {
+  states: { state: number; location: Location; text: string }[];
+  queues: Queue[];
+  enabled: Action[];
+  outcome: 'running' | 'finished' | 'stuck';
+}
+
+export interface Execution { steps: Step[]; end: Configuration }
+export interface Trace extends Execution, Finding { unread: number | null }
+
+interface Subject { uri: string; system: number; version?: number }
+
+export interface Requests {
+  'kmc/system': { params: Subject; result: System };
+  'kmc/trace': { params: Subject & { diagnostic: number }; result: Trace };
+  'kmc/simulate': { params: Subject & { steps: Move[] }; result: Execution };
+}

@@ -1,0 +1,131 @@
+import * as vscode from 'vscode';
+import * as lsp from 'vscode-languageclient/node';
+import { findServer } from './binary';
+import { LANGUAGES } from './focus';
+import type { Requests, Status, SystemStatus } from './protocol';
+
+/** The language client's life, and the latest status of each open document. */
+export class Server {
+  state: 'starting' | 'running' | 'stopped' = 'starting';
+  private client: lsp.LanguageClient | undefined;
+  /** Starts and stops run one after another. */
+  private lifecycle = Promise.resolve();
+  private readonly statuses = new Map<string, Status>();
+  private readonly changed = new vscode.EventEmitter<string | undefined>();
+  /** Fires with the URI of a document whose status has changed, or with none if that may be any. */
+  readonly onDidChange = this.changed.event;
+
+  constructor(
+    private readonly extension: vscode.Uri,
+    private readonly log: vscode.LogOutputChannel,
+    private readonly middleware: lsp.Middleware,
+  ) {}
+
+  systems(uri: string): SystemStatus[] {
+    return this.statuses.get(normalize(uri))?.systems ?? [];
+  }
+
+  /** The system at the cursor, or the one that the whole file is a part of. */
+  targetOf({ document, selection }: vscode.TextEditor): { uri: string; system: number } {
+    const uri = document.uri.toString();
+    const status = this.statuses.get(uri);
+    if (status?.partOf) return { uri: normalize(status.partOf), system: 0 };
+    const system = status?.systems.findLastIndex((it) => it.range.start.line <= selection.active.line);
+    return { uri, system: Math.max(0, system ?? 0) };
+  }
+
+  /** Null if there is no such thing, or no server. */
+  async request<M extends keyof Requests>(
+    method: M,
+    params: Requests[M]['params'],
+  ): Promise<Requests[M]['result'] | null> {
+    return this.client?.isRunning() ? this.client.sendRequest(method, params) : null;
+  }
+
+  restart(): Promise<void> {
+    return (this.lifecycle = this.stop().then(() => this.start()));
+  }
+
+  stop(): Promise<void> {
+    return (this.lifecycle = this.lifecycle.then(async () => {
+      const { client } = this;
+      this.client = undefined;
+      await client?.dispose().catch((error: unknown) => { this.log.warn(String(error)); });
+    }));
+  }
+
+  private async start(): Promise<void> {
+    this.enter('starting');
+    try {
+      const command = await findServer(this.extension);
+      this.log.info(`Starting ${command}`);
+      this.client = this.connect(command);
+      await this.client.start();
+    } catch (error) {
+      this.enter('stopped');
+      void this.complain(error instanceof Error ? error.message : String(error));
+    }
+  }
+
+  private connect(command: string): lsp.LanguageClient {
+    const client = new lsp.LanguageClient('kmc', 'KMC', { command, args: ['--stdio'] }, {
+      documentSelector: LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ language, scheme }))),
+      outputChannel: this.log,
+      initializationOptions: () => ({
+        ...vscode.workspace.getConfiguration().get<object>('kmc'),
+        client: { status: true, panel: true, svg: true },
+      }),
+      synchronize: { configurationSection: 'kmc' },
+      middleware: {
+        ...this.middleware,
+        didClose: (document, next) => {
+          this.record(document.uri.toString(), undefined);
+          return next(document);
+        },
+      },
+    });
+    client.onNotification('kmc/status', (status: Status) => { this.record(normalize(status.uri), status); });
+    client.onDidChangeState(({ newState }) => {
+      if (newState === lsp.State.Running) shareDotFiles(client);
+      this.enter(newState === lsp.State.Running ? 'running' : newState === lsp.State.Starting ? 'starting' : 'stopped');
+    });
+    return client;
+  }
+
+  private record(uri: string, status: Status | undefined): void {
+    if (status) this.statuses.set(uri, status);
+    else this.statuses.delete(uri);
+    this.changed.fire(uri);
+  }
+
+  private enter(state: Server['state']): void {
+    this.state = state;
+    this.statuses.clear();
+    void vscode.commands.executeCommand('setContext', 'kmc.running', state === 'running');
+    this.changed.fire(undefined);
+  }
+
+  private async complain(message: string): Promise<void> {
+    this.log.error(message);
+    if (await vscode.window.showErrorMessage(message, 'Open Setting')) {
+      await vscode.commands.executeCommand('workbench.action.openSettings', 'kmc.server.path');
+    }
+  }
+}
+
+/** The server and VS Code escape different characters. */
+export function normalize(uri: string): string {
+  return vscode.Uri.parse(uri).toString();
+}
+
+/** A protocol may include DOT files, so the server needs their unsaved text. It provides nothing else for them. */
+function shareDotFiles(client: lsp.LanguageClient): void {
+  const documentSelector = [{ scheme: 'file', pattern: '**/*.{dot,gv}' }];
+  const registration = {
+    id: 'dot',
+    registerOptions: { documentSelector, syncKind: lsp.TextDocumentSyncKind.Incremental } as const,
+  };
+  client.getFeature(lsp.DidOpenTextDocumentNotification.method).register(registration);
+  client.getFeature(lsp.DidChangeTextDocumentNotification.method).register(registration);
+  client.getFeature(lsp.DidCloseTextDocumentNotification.method).register(registration);
+}

@@ -1,0 +1,56 @@
+// The verdict, the choice of what to show, and the finding that is shown.
+
+import type { View } from '../panel/messages';
+import { html, replace, sentence } from './dom';
+import { reveal, send } from './host';
+
+const SIMULATION = 'simulation';
+
+export class Header {
+  private readonly verdict = html('span');
+  private readonly summary = html('span', { class: 'summary' });
+  private readonly systems: HTMLSelectElement = html('select', {
+    'aria-label': 'Protocol',
+    change: () => { send({ type: 'chooseSystem', system: this.systems.selectedIndex }); this.systems.blur(); },
+  });
+  private readonly runs: HTMLSelectElement = html('select', {
+    'aria-label': 'Execution',
+    change: () => {
+      const { value } = this.runs;
+      send(value === SIMULATION ? { type: 'simulate' } : { type: 'follow', diagnostic: Number(value) });
+      // The arrow keys go back to stepping.
+      this.runs.blur();
+    },
+  });
+  private readonly finding = html('div');
+  readonly element = html('header', { class: 'top' }, [
+    html('div', { class: 'status' }, [this.verdict, this.summary, this.systems, this.runs]),
+    this.finding,
+  ]);
+
+  update({ system, systemNames, run, configuration }: View): void {
+    if (!system) return;
+    const { verdict, stale, text } = system.status;
+    this.verdict.className = `verdict ${verdict && !stale ? verdict : 'stale'}`;
+    this.verdict.textContent = verdict ?? 'checking';
+    this.summary.textContent = this.summary.title = verdict ? text.replace(new RegExp(`^(.*: )??${verdict}: `), '') : text;
+
+    offer(this.systems, systemNames.map((name, i) => [String(i), name]), String(system.system));
+    const traces = system.traces.map(({ diagnostic, code, location }): [string, string] =>
+      [String(diagnostic), `${code}, line ${location.range.start.line + 1}`]);
+    offer(this.runs, [...traces, [SIMULATION, 'Simulation']], String(run.finding?.diagnostic ?? SIMULATION));
+
+    const finding = configuration && run.finding;
+    replace(this.finding, [finding && html('button', {
+      class: `finding ${finding.severity}`,
+      title: 'Go to the source',
+      click: () => { reveal(finding.location); },
+    }, sentence(finding.message))]);
+  }
+}
+
+function offer(select: HTMLSelectElement, choices: [value: string, label: string][], chosen: string): void {
+  replace(select, choices.map(([value, label]) => html('option', { value }, [label])));
+  select.value = chosen;
+  select.hidden = choices.length < 2;
+}

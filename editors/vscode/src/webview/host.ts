@@ -1,0 +1,39 @@
+// The line to the extension.
+
+import { BLANK, type FromWebview, type Layout, type Shape, type ToWebview, type View } from '../panel/messages';
+import type { Location } from '../protocol';
+
+declare function acquireVsCodeApi(): { postMessage(message: FromWebview): void };
+
+const api = acquireVsCodeApi();
+const waiting = new Map<number, (layout: Layout | null) => void>();
+let nextId = 0;
+
+export function send(message: FromWebview): void {
+  api.postMessage(message);
+}
+
+export function reveal(location: Location | undefined): void {
+  if (location) send({ type: 'reveal', location });
+}
+
+export function layOut(shape: Shape): Promise<Layout | null> {
+  return new Promise((resolve) => {
+    waiting.set(nextId, resolve);
+    send({ type: 'layOut', id: nextId++, shape });
+  });
+}
+
+export function connect(draw: (view: View) => void): void {
+  let view = BLANK;
+  window.addEventListener('message', ({ data }: MessageEvent<ToWebview>) => {
+    if (data.type === 'view') {
+      view = { ...view, ...data.changes };
+      draw(view);
+    } else {
+      waiting.get(data.id)?.(data.layout);
+      waiting.delete(data.id);
+    }
+  });
+  send({ type: 'ready' });
+}

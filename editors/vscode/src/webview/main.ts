@@ -1,0 +1,31 @@
+// The protocol panel's page. It draws the `View` that it is sent, and reports what the user does.
+
+import { Automata } from './automata';
+import { Chart } from './chart';
+import { html } from './dom';
+import { Header } from './header';
+import { connect } from './host';
+import { Sidebar } from './sidebar';
+import { Stepper } from './stepper';
+
+const header = new Header();
+const automata = new Automata();
+const stepper = new Stepper();
+const chart = new Chart();
+const sidebar = new Sidebar((move) => { automata.preview(move); });
+
+const notice = html('p', { class: 'notice' });
+const main = html('main', { hidden: true }, [
+  header.element,
+  automata.element,
+  stepper.element,
+  html('div', { class: 'run' }, [chart.element, sidebar.element]),
+]);
+document.body.append(notice, main);
+
+connect((view) => {
+  notice.textContent = view.notice;
+  notice.hidden = view.system !== null;
+  main.hidden = view.system === null;
+  for (const part of [header, stepper, sidebar, automata, chart]) part.update(view);
+});
