@@ -148,6 +148,8 @@ impl Picture<'_> {
         let (chart, theme, y) = (self.chart, self.theme, row_y(row));
         let Row::Step(position) = self.rows[row] else {
             let note = format!("⋮ {}", self.rows[row].note().unwrap_or_default());
+            let (top, w, fill) = (y - 6.0, pixels(&note).round(), escaped(&theme.background));
+            self.words += &format!("<rect x=\"{MARGIN}\" y=\"{top}\" width=\"{w}\" height=\"12\" fill=\"{fill}\"/>\n");
             return self.text(Point { x: MARGIN, y }, "start", &theme.muted, &note);
         };
         self.text(Point { x: MARGIN, y }, "start", &theme.muted, &(position + 1).to_string());
@@ -174,7 +176,10 @@ impl Picture<'_> {
         match other_row {
             Some(row) => self.arrow(here, Point { x: to_x, y: row_y(row) }, colour, End::Read),
             None => {
-                let short = Point { x: to_x - 12.0 * sign, y: y + 0.6 * ROW };
+                // The tip keeps clear of the caption of a send in the next row.
+                let next = self.rows.get(row + 1).and_then(Row::step);
+                let is_crowded = next.is_some_and(|next| chart.steps[next].direction == Direction::Send);
+                let short = Point { x: to_x - 12.0 * sign, y: y + if is_crowded { 4.0 } else { 12.0 } };
                 self.arrow(here, short, colour, if is_unread { End::Never } else { End::InFlight });
             }
         }
