@@ -3,12 +3,7 @@
 use serde_json::json;
 
 use crate::common::{Folder, Ran, check, codes, command, run, run_on};
-
-const SAFE: &str = "A: B!a; end\nB: A?a; end\n";
-const UNSAFE: &str = "A: rec x . B!itme; x\nB: rec x . A?item; x\n";
-const UNKNOWN: &str = "P: rec x . Q!a; Q!a; Q?b; x\nQ: rec x . P!b; P?a; x\n";
-const INVALID: &str = "A: C!a; end\n";
-const NEEDS_TWO: &str = "A: B!a; B!a; B?a; B?a; end\nB: A!a; A!a; A?a; A?a; end\n";
+use crate::systems::{ENDLESS, INVALID, NEEDS_TWO, SAFE, UNKNOWN, UNSAFE};
 
 fn one_of_each() -> Folder {
     Folder::with(&[("safe", SAFE), ("unsafe", UNSAFE), ("unknown", UNKNOWN), ("invalid", INVALID)])
@@ -93,30 +88,12 @@ fn a_flag_overrides_the_maximum_of_a_file() {
     assert_eq!(verdict(UNKNOWN, &[]), "unknown 8");
 }
 
-/// Safe only at bound 40, and the queue can hold any word over two labels on the way.
-pub fn endless_search() -> String {
-    let machine = |partner: usize| {
-        let send = (0..40).flat_map(|i| ["a", "b"].map(|m| format!("q{i} {partner} ! {m} q{}\n", i + 1)));
-        let read = (40..80).flat_map(|i| {
-            ["a", "b"].map(|m| format!("q{i} {partner} ? {m} {m}{i}\n{m}{i} 2 ! {m} q{}\n", i + 1))
-        });
-        format!(".outputs\n.state graph\n{}.marking q0\n.end\n", send.chain(read).collect::<String>())
-    };
-    let log: String =
-        (0..80).flat_map(|i| ["a", "b"].map(|m| format!("q{i} {} ? {m} q{}\n", i % 2, i + 1))).collect();
-    format!(
-        "-- kmc: max-bound 40\n{}{}.outputs\n.state graph\n{log}.marking q0\n.end\n",
-        machine(1),
-        machine(0)
-    )
-}
-
 #[test]
 fn a_limit_ends_the_search_as_unknown() {
     for (flag, named) in
         [("--time-limit=0.05", "time limit of 0.05 s"), ("--memory-limit=1", "memory limit of 1 MiB")]
     {
-        let ran = run_on(endless_search(), &["check", "--format=json", flag]);
+        let ran = run_on(ENDLESS, &["check", "--format=json", flag]);
         let report = ran.json();
         let position = codes(&report).iter().position(|&code| code == "limit-reached").unwrap();
         assert_eq!(ran.status, 3);

@@ -3,12 +3,18 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod capacities;
 mod corpus;
 mod examples;
 mod explain;
+mod export;
 mod files;
+mod fmt;
 mod interface;
 mod interpreter;
 mod limits;
+mod pipelines;
+mod sarif;
+mod systems;
 mod terminal;
 mod text;

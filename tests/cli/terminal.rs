@@ -3,11 +3,13 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 
+use rustix::process::{Pid, Signal, kill_process};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 
-use crate::common::command;
+use crate::common::{Folder, command};
+use crate::systems::{ENDLESS, SAFE};
 
 struct Terminal {
     screen: File,
@@ -33,6 +35,16 @@ impl Terminal {
         length > 0
     }
 
+    fn wait_for(&mut self, text: &str) {
+        while !String::from_utf8_lossy(&self.shown).contains(text) {
+            assert!(self.read(), "ended without {text:?}: {}", String::from_utf8_lossy(&self.shown));
+        }
+    }
+
+    fn interrupt(&self) {
+        kill_process(Pid::from_child(&self.child), Signal::INT).unwrap();
+    }
+
     /// The exit status, and all that was written.
     fn finish(mut self) -> (Option<i32>, String) {
         while self.read() {}
@@ -49,4 +61,36 @@ fn a_terminal_gets_colour_unless_it_is_refused() {
     };
     assert!(shown(&[]).contains("\x1b[91merror[stuck-receiver]"));
     assert!(shown(&[("NO_COLOR", "1")]).starts_with("error[stuck-receiver]: Deadlock"));
+}
+
+#[test]
+fn a_long_search_shows_its_progress_and_stops_cleanly() {
+    let folder = Folder::with(&[("a.kmc", ENDLESS)]);
+    let mut command = command();
+    command.current_dir(folder.path()).args(["check", "a.kmc"]).env("NO_COLOR", "1");
+    let mut terminal = Terminal::run(command);
+    terminal.wait_for(" configurations: a.kmc");
+    terminal.interrupt();
+    let (status, shown) = terminal.finish();
+    assert_eq!(status, Some(130));
+    let after_erasing = shown.rsplit("\r\x1b[K").next().unwrap();
+    assert!(after_erasing.starts_with("warning[") && !after_erasing.contains('\x1b'), "{shown:?}");
+    assert!(after_erasing.contains("unknown: the check was cancelled at bound"), "{shown:?}");
+}
+
+#[test]
+fn a_pipe_gets_no_progress() {
+    let ran = Folder::with(&[("a.kmc", ENDLESS)]).run(&["check", "--time-limit=0.6", "a.kmc"]);
+    assert_eq!((ran.status, &*ran.stderr), (3, ""));
+}
+
+#[test]
+fn ctrl_c_ends_a_wait_for_input() {
+    let folder = Folder::with(&[("a.kmc", SAFE)]);
+    let mut command = command();
+    command.current_dir(folder.path()).args(["check", "a.kmc", "-"]).stdin(Stdio::piped());
+    let mut terminal = Terminal::run(command);
+    terminal.wait_for("1-MC");
+    terminal.interrupt();
+    assert_eq!(terminal.finish().0, Some(130));
 }

@@ -22,12 +22,45 @@ pub fn root() -> &'static Path {
 pub fn shared(path: &str) -> Option<PathBuf> {
     let folder = root().parent()?.join("shared");
     if !folder.is_dir() {
-        // The harness captures `eprintln!`, and a skip must be seen.
-        let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {} is absent", folder.display());
+        skip(&folder.display().to_string());
         return None;
     }
     Some(folder.join(path))
+}
+
+fn skip(absent: &str) {
+    // The harness captures `eprintln!`, and a skip must be seen.
+    let test = std::thread::current().name().unwrap_or("a test").to_owned();
+    let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {absent} is absent");
+}
+
+/// Whether a test that needs an outside tool can run. With `KMC_REQUIRE_TOOLS` set, it must.
+fn needs(tool: &str, is_present: bool) -> bool {
+    if !is_present {
+        assert!(std::env::var_os("KMC_REQUIRE_TOOLS").is_none(), "{tool} is absent");
+        skip(tool);
+    }
+    is_present
+}
+
+/// Whether a program is installed; if not, the test says that it skipped.
+pub fn has_program(name: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    needs(name, std::env::split_paths(&path).any(|folder| folder.join(name).is_file()))
+}
+
+/// Whether the SARIF schema or Mermaid's parser accepts all these texts; `None` after a skip.
+pub fn validates(format: &str, texts: &[String]) -> Option<Result<(), String>> {
+    let tools = root().join("tests/formats");
+    if !needs("the result of `npm ci --prefix tests/formats`", tools.join("node_modules").is_dir()) {
+        return None;
+    }
+    let files: Vec<_> = texts.iter().enumerate().map(|(number, text)| (number.to_string(), text)).collect();
+    let folder = Folder::with(&files);
+    let mut node = Command::new("node");
+    node.current_dir(folder.path()).arg(tools.join("validate.js")).arg(format);
+    let ran = Ran::of(node.args(files.iter().map(|(name, _)| name)));
+    Some(if ran.status == 0 { Ok(()) } else { Err(ran.stderr) })
 }
 
 /// The binary, run from the root of the repository, deaf to the caller's colour settings.
@@ -111,5 +144,11 @@ impl Folder {
 
     pub fn run(&self, args: &[&str]) -> Ran {
         Ran::of(command().current_dir(self.path()).args(args))
+    }
+
+    /// Runs the binary with a file of this folder as its standard input.
+    pub fn pipe(&self, name: &str, args: &[&str]) -> Ran {
+        let input = std::fs::File::open(self.path().join(name)).unwrap();
+        Ran::of(command().current_dir(self.path()).args(args).stdin(input))
     }
 }

@@ -47,5 +47,7 @@ pub fn run() -> ExitCode {
 fn completions(shell: clap_complete::Shell) -> std::io::Result<Exit> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Args::command(), "kmc-lsp", &mut script);
+    // clap_complete 4.6 spells the hyphen of our name in two ways for bash, and then no flag completes.
+    let script = String::from_utf8_lossy(&script).replace("kmc__subcmd__lsp", "kmc__lsp");
     output::write(&script).map(|()| Exit::Success)
 }

@@ -149,7 +149,8 @@ impl Picture<'_> {
         let Row::Step(position) = self.rows[row] else {
             let note = format!("⋮ {}", self.rows[row].note().unwrap_or_default());
             let (top, w, fill) = (y - 6.0, pixels(&note).round(), escaped(&theme.background));
-            self.words += &format!("<rect x=\"{MARGIN}\" y=\"{top}\" width=\"{w}\" height=\"12\" fill=\"{fill}\"/>\n");
+            self.words +=
+                &format!("<rect x=\"{MARGIN}\" y=\"{top}\" width=\"{w}\" height=\"12\" fill=\"{fill}\"/>\n");
             return self.text(Point { x: MARGIN, y }, "start", &theme.muted, &note);
         };
         self.text(Point { x: MARGIN, y }, "start", &theme.muted, &(position + 1).to_string());
