@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lsp_types::ConfigurationItem;
-use lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest, Request};
 use serde_json::Value;
 use tokio::sync::Notify;
 
@@ -15,6 +14,8 @@ use super::workspace::Workspace;
 
 /// How often included files are looked at. Not every client can watch files.
 const POLL: Duration = Duration::from_millis(500);
+/// Long enough for a client to have fetched the hints that it was told to refresh.
+const ECHO: Duration = Duration::from_millis(200);
 
 /// A signal for each chore. Those raised while it is busy count as one.
 #[derive(Default)]
@@ -31,10 +32,10 @@ pub fn start(workspace: &Arc<Workspace>) {
         tokio::spawn(fetch_settings(workspace.clone()));
     }
     if abilities.lens_refresh {
-        tokio::spawn(refresh::<CodeLensRefresh>(workspace.clone(), |chores| &chores.refresh_lenses));
+        tokio::spawn(refresh_lenses(workspace.clone()));
     }
     if abilities.hint_refresh {
-        tokio::spawn(refresh::<InlayHintRefreshRequest>(workspace.clone(), |chores| &chores.refresh_hints));
+        tokio::spawn(refresh_hints(workspace.clone()));
     }
     tokio::spawn(watch_includes(workspace.clone()));
 }
@@ -60,11 +61,25 @@ async fn fetch_settings(workspace: Arc<Workspace>) {
     }
 }
 
-async fn refresh<R: Request<Params = ()>>(workspace: Arc<Workspace>, signal: fn(&Chores) -> &Notify) {
+async fn refresh_lenses(workspace: Arc<Workspace>) {
     loop {
-        signal(&workspace.chores).notified().await;
+        workspace.chores.refresh_lenses.notified().await;
         // A client that refuses keeps what it has until it asks again.
-        let _ = workspace.client.send_request::<R>(()).await;
+        let _ = workspace.client.code_lens_refresh().await;
+    }
+}
+
+/// Asks twice. If Neovim redraws before the new hints arrive, it counts the old ones as drawn for
+/// this version of the text, and only another refresh makes it draw again.
+async fn refresh_hints(workspace: Arc<Workspace>) {
+    loop {
+        workspace.chores.refresh_hints.notified().await;
+        let _ = workspace.client.inlay_hint_refresh().await;
+        if tokio::time::timeout(ECHO, workspace.chores.refresh_hints.notified()).await.is_ok() {
+            workspace.chores.refresh_hints.notify_one();
+        } else {
+            let _ = workspace.client.inlay_hint_refresh().await;
+        }
     }
 }
 
