@@ -140,6 +140,19 @@ fn positions_out_of_range_are_clamped() {
     assert!(editor.try_request("textDocument/hover", hover).is_ok());
     let actions = json!({"textDocument": document.id(), "range": far, "context": {"diagnostics": []}});
     assert!(editor.request("textDocument/codeAction", actions).is_array());
+    let all = json!({"start": {"line": -1, "character": -1}, "end": {"line": 1e308, "character": 0}});
+    editor.change(&mut document, json!([{"range": all, "text": TYPO}]));
+    assert_eq!(editor.settled(&document)["verdict"], "unsafe");
+}
+
+#[test]
+fn an_edit_that_cannot_be_read_is_not_lost_in_silence() {
+    let mut editor = Editor::start();
+    let mut document = editor.open("a.kmc", TWO_AHEAD);
+    editor.change(&mut document, json!([{"range": "everything", "text": TYPO}]));
+    let message = editor.expect("window/showMessage", |_| true)["message"].to_string();
+    assert!(message.contains("could not read an edit"), "{message}");
+    assert_still_works(&mut editor);
 }
 
 #[test]

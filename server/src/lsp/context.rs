@@ -26,6 +26,8 @@ pub struct Context {
     pub results: Option<Arc<Results>>,
     /// The checks of the open documents that include this very text.
     pub includers: Vec<View>,
+    /// Those documents as they are now, also where their checks have not caught up.
+    pub wholes: Vec<Arc<Snapshot>>,
     pub input: Input,
     pub theme: Theme,
     own: Option<View>,
@@ -81,12 +83,14 @@ pub async fn answer<T: Send + 'static>(
     }
     let results = latest.borrow().clone().filter(|results| Arc::ptr_eq(&results.snapshot, &input.snapshot));
     let (snapshot, includers) = (input.snapshot.clone(), workspace.includers(&input.snapshot));
+    let wholes = workspace.wholes(uri);
     let own = results.clone().map(|results| View { results, file: FileId(0) });
     let context = Context {
         snapshot,
         abilities: workspace.abilities(),
         results,
         includers,
+        wholes,
         input,
         theme: workspace.theme().clone(),
         own,

@@ -91,7 +91,12 @@ impl Loader for Includes {
         let origin = buffer.as_ref().map_or(on_disk, |b| Origin::Buffer(b.uri.clone(), b.version));
         read.insert(path.to_owned(), Reading { identity, origin });
         drop(read);
-        buffer.map_or_else(|| Disk.load(path), |buffer| Ok(buffer.text.contents().into()))
+        match buffer {
+            Some(buffer) => Ok(buffer.text.contents().into()),
+            // A pipe would never end, and the standard input is the client's.
+            None if !path.metadata()?.is_file() => Err(io::Error::other("it is not a regular file")),
+            None => Disk.load(path),
+        }
     }
 }
 

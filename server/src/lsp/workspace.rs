@@ -171,6 +171,14 @@ impl Workspace {
         results.filter(|it| it.epoch == input.epoch && it.is_steady && Instant::now() >= input.due)
     }
 
+    /// The open documents that include a file.
+    pub fn wholes(&self, part: &Url) -> Vec<Arc<Snapshot>> {
+        lock(&self.publisher)
+            .includers(part)
+            .filter_map(|uri| Some(self.documents.get(uri)?.snapshot()))
+            .collect()
+    }
+
     /// The latest results of the open documents that include this very version.
     pub fn includers(&self, part: &Snapshot) -> Vec<View> {
         let view = |owner: &Url| {

@@ -77,9 +77,29 @@ fn decode(body: &[u8]) -> Incoming {
     if method == "shutdown" || message.get("params").is_some_and(Value::is_null) {
         message.remove("params");
     }
+    message.values_mut().for_each(clamp_positions);
     match serde_json::from_value(Value::Object(message)) {
         Ok(request) => Incoming::Request(request),
         Err(_) => refuse(id, Error::invalid_request()),
+    }
+}
+
+/// tower-lsp drops a whole notification for one number that is not a `u32`, and a lost edit would
+/// leave the server checking a text that the user does not have. The parser bounds the depth.
+fn clamp_positions(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(clamp_positions),
+        Value::Object(fields) => {
+            for (name, field) in fields {
+                match field.as_f64() {
+                    Some(number) if matches!(name.as_str(), "line" | "character" | "rangeLength") => {
+                        *field = (number as u32).into();
+                    }
+                    _ => clamp_positions(field),
+                }
+            }
+        }
+        _ => {}
     }
 }
 

@@ -12,8 +12,10 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use futures_util::{FutureExt, SinkExt, StreamExt};
-use lsp_types::notification::Notification;
-use serde::Serialize;
+use lsp_types::notification::{DidChangeTextDocument, Notification, ShowMessage};
+use lsp_types::{DidChangeTextDocumentParams, MessageType, ShowMessageParams};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use tokio::sync::{mpsc, oneshot};
 use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
@@ -112,6 +114,12 @@ pub async fn run(
 async fn dispatch(service: &mut LspService<impl LanguageServer>, request: Request, outbox: &Outbox) {
     if poll_fn(|context| service.poll_ready(context)).await.is_err() {
         return;
+    }
+    if request.method() == DidChangeTextDocument::METHOD
+        && let Err(error) = DidChangeTextDocumentParams::deserialize(request.params().unwrap_or(&Value::Null))
+    {
+        let message = format!("kmc-lsp could not read an edit ({error}). Close the file and open it again.");
+        outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message });
     }
     let (id, outbox) = (request.id().cloned(), outbox.clone());
     let handler = AssertUnwindSafe(service.call(request)).catch_unwind();
