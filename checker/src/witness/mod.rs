@@ -87,6 +87,9 @@ pub(crate) fn fault(
         + net.links.len()
         + if needs_search { 2 * SHORTENING_STATES as usize } else { 0 };
     let cut = execution.shorten(execution.close(needed), SHORTENING_WORK / cost + 1, |cut| {
+        if budget.poll().is_err() {
+            return false;
+        }
         let at = execution.configuration(cut);
         let faults = match needs_search {
             true => certain::by_search(net, &at, 2 * bound + 2, SHORTENING_STATES, budget),
