@@ -2,6 +2,7 @@ use std::path::Path;
 
 fn main() {
     compile("kmc");
+    compile("scribble");
 }
 
 fn compile(grammar: &str) {

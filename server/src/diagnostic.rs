@@ -37,6 +37,15 @@ codes! {
     UnguardedRecursion "unguarded-recursion",
     EndInChoice "end-in-choice",
     InputTooLarge "input-too-large",
+    AmbiguousChoice "ambiguous-choice",
+    InvalidChoice "invalid-choice",
+    NonTailRecursion "non-tail-recursion",
+    UnknownProtocol "unknown-protocol",
+    DuplicateProtocol "duplicate-protocol",
+    ArgumentMismatch "argument-mismatch",
+    UnsupportedFeature "unsupported-feature",
+    MissingInclude "missing-include",
+    CircularInclude "circular-include",
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -13,12 +13,16 @@ use crate::symbols::Symbols;
 pub enum Notation {
     LocalTypes,
     Machines,
+    /// Global protocols, whose participants are projections.
+    Scribble,
+    Dot,
 }
 
 /// One opened file, lowered. Lowering never fails: broken text gives partial models with problems.
 #[derive(Clone, Debug)]
 pub struct Lowered {
     pub sources: Sources,
+    /// That of the opened file.
     pub notation: Notation,
     /// At least one, even for an empty or unreadable text.
     pub models: Vec<Model>,
@@ -32,7 +36,8 @@ pub struct Lowered {
 pub struct Model {
     /// Present where a file can hold several systems.
     pub name: Option<String>,
-    /// Where to show what concerns the whole system: the header of its first participant.
+    /// Where to show what concerns the whole system: a protocol's name, or else the header of the
+    /// opened file's first participant, or else its first include.
     pub anchor: Span,
     /// Well formed even when the text is not: what could not be understood is left out.
     pub system: Arc<System>,

@@ -4,12 +4,13 @@
 use std::sync::Arc;
 
 use kmc_checker::{Automaton, Direction, MessageId, ParticipantId, StateId, System, Transition};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::limits::{self, MAX_PARTICIPANTS, MAX_TRANSITIONS};
 use super::names::Interner;
 use super::partners;
 use super::problems::Problems;
+use super::signature::intern_by_signature;
 use crate::model::{Model, Participant, StateSource, TransitionSource};
 use crate::source::Span;
 use crate::symbols::{self, Occurrence, OutlineItem, Role, Symbol, SymbolId, SymbolKind, Symbols};
@@ -40,6 +41,8 @@ pub(super) struct Draft {
     /// A position in the builder's names.
     pub name: u32,
     pub named: bool,
+    /// The name to go by instead, if the others use only that one.
+    pub alias: Option<&'static str>,
     pub header: Span,
     pub span: Span,
     /// Where partners may be numbers: the participant that is number 0.
@@ -68,6 +71,8 @@ pub(super) struct Builder<'s> {
     pub problems: Problems,
     /// Set when unreadable text may have defined a participant, so that no partner is called unknown.
     pub lost_definition: bool,
+    /// Set before the first action of a system that has DOT in it, where one message has several spellings.
+    pub by_signature: bool,
     symbols: Option<&'s mut Symbols>,
     model: u32,
     names: Interner,
@@ -81,7 +86,17 @@ impl<'s> Builder<'s> {
     /// Starts the model at position `model` of its file. Without `symbols` no index is kept.
     pub fn new(symbols: Option<&'s mut Symbols>, model: u32) -> Self {
         let (problems, names, messages, drafts) = Default::default();
-        Self { problems, lost_definition: false, symbols, model, names, messages, drafts, spent: 0 }
+        Self {
+            problems,
+            lost_definition: false,
+            by_signature: false,
+            symbols,
+            model,
+            names,
+            messages,
+            drafts,
+            spent: 0,
+        }
     }
 
     pub fn participants(&self) -> u32 {
@@ -107,6 +122,7 @@ impl<'s> Builder<'s> {
         self.drafts.push(Draft {
             name: self.names.intern(&spelling),
             named: name.is_some(),
+            alias: None,
             header,
             span: header,
             numbered_from: None,
@@ -127,7 +143,10 @@ impl<'s> Builder<'s> {
     /// Records a send or receive. One with no message yet is indexed, and makes no transition.
     pub fn action(&mut self, partner: &str, message: Option<&str>, written: ActionSource) -> ActionId {
         let partner = self.names.intern(partner);
-        let message = message.map(|message| MessageId(self.messages.intern(message)));
+        let message = message.map(|message| match self.by_signature {
+            true => intern_by_signature(&mut self.messages, message),
+            false => MessageId(self.messages.intern(message)),
+        });
         let actions = &mut self.current().actions;
         actions.push(Action { written, partner, message, from: None });
         ActionId(actions.len() as u32 - 1)
@@ -176,7 +195,25 @@ impl<'s> Builder<'s> {
         Some(symbol)
     }
 
+    fn settle_aliases(&mut self) {
+        let Some(alias) = self.drafts.iter().find_map(|draft| draft.alias) else { return };
+        let name = self.names.intern(alias);
+        let used: FxHashSet<_> = self.drafts.iter().flat_map(|it| &it.actions).map(|it| it.partner).collect();
+        if !used.contains(&name) || self.drafts.iter().any(|draft| draft.name == name) {
+            return;
+        }
+        let mut unaddressed =
+            self.drafts.iter_mut().filter(|it| it.alias.is_some() && !used.contains(&it.name));
+        if let (Some(draft), None) = (unaddressed.next(), unaddressed.next()) {
+            (draft.name, draft.named) = (name, true);
+            if let (Some(symbols), Some((symbol, _))) = (self.symbols.as_deref_mut(), draft.indexed) {
+                symbols.symbols[symbol.0 as usize].name = alias.to_owned();
+            }
+        }
+    }
+
     pub fn finish(mut self) -> Model {
+        self.settle_aliases();
         let partners =
             partners::resolve(&self.drafts, &self.names.names, self.lost_definition, &mut self.problems);
         self.index(&partners);

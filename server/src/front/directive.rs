@@ -1,4 +1,4 @@
-//! Comments that speak to the checker: `-- kmc: max-bound 16`.
+//! Comments that speak to the checker: `-- kmc: max-bound 16` and `-- kmc: include other.dot`.
 
 use super::limits::MAX_BOUND;
 use super::names::{closest, is_blank, list, quote};
@@ -6,11 +6,13 @@ use super::problems::{Problems, suspect, syntax};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
-const NAMES: [&str; 1] = ["max-bound"];
+const NAMES: [&str; 2] = ["max-bound", "include"];
 
 #[derive(Default)]
 pub(super) struct Directives {
     pub max_bound: Option<(u32, Span)>,
+    /// The paths as written.
+    pub includes: Vec<(String, Span)>,
 }
 
 struct Directive<'t> {
@@ -20,13 +22,14 @@ struct Directive<'t> {
     argument_span: Span,
 }
 
-/// Reads the directives among `comments`, each of which opens with two characters such as `--`.
+/// Reads the directives among `comments`, each of which opens with its mark, such as `--` or `//`.
 pub(super) fn read(text: &str, comments: &[Span], problems: &mut Problems) -> Directives {
     let mut directives = Directives::default();
     for &comment in comments {
         let outcome = parse(&text[comment.range()], comment).and_then(|directive| match directive {
             Some(directive) if directive.name == "max-bound" => directives.set_max_bound(&directive),
-            _ => Ok(()),
+            Some(directive) => directives.add_include(&directive),
+            None => Ok(()),
         });
         if let Err(problem) = outcome {
             problems.push(*problem);
@@ -36,6 +39,20 @@ pub(super) fn read(text: &str, comments: &[Span], problems: &mut Problems) -> Di
 }
 
 impl Directives {
+    fn add_include(&mut self, directive: &Directive) -> Result<(), Box<Diagnostic>> {
+        let argument = directive.argument;
+        let range = match argument.strip_prefix('"').and_then(|quoted| quoted.find('"')) {
+            Some(length) => 1..1 + length,
+            None => 0..argument.split(" --").next().unwrap_or_default().trim_end_matches(is_blank).len(),
+        };
+        let rest = argument[range.end + range.start..].trim_start_matches(is_blank);
+        if range.is_empty() || !(rest.is_empty() || rest.starts_with("--")) {
+            return Err(syntax(directive.name_span, "Expected the path of one file after `include`.").into());
+        }
+        self.includes.push((argument[range.clone()].to_owned(), directive.argument_span.part(range)));
+        Ok(())
+    }
+
     fn set_max_bound(&mut self, directive: &Directive) -> Result<(), Box<Diagnostic>> {
         // Another comment may follow the number.
         let number = directive.argument.split("--").next().unwrap_or_default().trim_end_matches(is_blank);
@@ -60,12 +77,13 @@ impl Directives {
 
 /// A near miss is only a warning, because to KMC it is a comment like any other.
 fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnostic>> {
-    let block = comment.starts_with("/*");
-    let body = if block { comment.strip_suffix("*/").unwrap_or(comment) } else { comment };
+    let block = comment.starts_with("/*") || (comment.starts_with("(*") && !comment.starts_with("(*)"));
+    let closed = ["*/", "*)"].into_iter().find_map(|mark| comment.strip_suffix(mark));
+    let body = closed.filter(|_| block).unwrap_or(comment);
     let body = body.trim_end_matches(is_blank);
     let place =
         |rest: &str, length: usize| span.part(body.len() - rest.len()..body.len() - rest.len() + length);
-    let start = body.trim_start_matches(['-', '/', '*']).trim_start_matches(is_blank);
+    let start = body.trim_start_matches(['-', '/', '*', '(', ')']).trim_start_matches(is_blank);
     let (prefix, rest) = split_word(start);
     let addressed = closest(prefix, ["kmc", "kmc-lsp"]).is_some();
     let colon = rest.trim_start_matches(is_blank).strip_prefix(':');
@@ -85,14 +103,20 @@ fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnos
             return Ok(None);
         }
         let message = format!("{} is not a directive, so this comment is ignored.", quote(written));
-        let help = format!("After `kmc:` comes {}.", list(NAMES.into_iter()));
+        let help = format!("The directives are {}.", list(NAMES.into_iter()));
         return Err(suspect(place(start, start.len()), message).with_help(help).into());
     };
     if certain && written == name && !block {
         let argument_span = place(argument, argument.len());
         return Ok(Some(Directive { name, name_span, argument, argument_span }));
     }
-    if !addressed && argument.parse::<u32>().is_err() {
+    let plausible = match name {
+        "include" => {
+            !argument.contains(is_blank) && (argument.ends_with(".dot") || argument.ends_with(".kmc"))
+        }
+        _ => argument.parse::<u32>().is_ok(),
+    };
+    if !addressed && !plausible {
         return Ok(None);
     }
     let meant = format!("kmc: {name} {argument}");

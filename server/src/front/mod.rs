@@ -2,71 +2,80 @@
 
 mod builder;
 mod directive;
+mod dot;
 mod encoding;
+mod include;
 mod kmc;
 pub mod limits;
+mod loader;
 mod names;
 mod partners;
 mod problems;
+mod scribble;
+mod signature;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use encoding::{Encoding, decode};
+pub use loader::{Disk, Loader, identity};
 pub use names::{closest, is_blank, is_name, is_name_char, is_word, normal, quote};
+pub use scribble::is_name as is_scribble_name;
+pub use signature::signature;
 pub use syntax::{Language, Syntax};
 
-use crate::diagnostic::Diagnostic;
-use crate::model::{Lowered, Model, Notation};
-use crate::source::{FileId, SourceFile, Sources};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{Lowered, Model};
+use crate::source::{FileId, SourceFile, Sources, Span};
 use crate::symbols::Symbols;
-use builder::Builder;
-
-/// Where included files come from: the disk, or an editor's unsaved text.
-pub trait Loader {
-    fn load(&self, path: &Path) -> io::Result<Arc<str>>;
-}
-
-pub struct Disk;
-
-impl Loader for Disk {
-    fn load(&self, path: &Path) -> io::Result<Arc<str>> {
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)?.take(limits::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        match limits::check_size(bytes.len()) {
-            Ok(()) => Ok(decode(&bytes).0.into()),
-            Err(problem) => Err(io::Error::new(io::ErrorKind::FileTooLarge, problem.message)),
-        }
-    }
-}
+use include::{Content, Parts};
 
 /// Lowers a file whose text `syntax` was parsed from.
-pub fn lower(file: SourceFile, syntax: &Syntax, _loader: &dyn Loader) -> Lowered {
-    match (syntax.language(), syntax.parsed()) {
-        (_, Err(refusal)) => refused(file, refusal.clone()),
-        (Language::Kmc, Ok(tree)) => {
-            let tokens = kmc::Tokens::of(tree, FileId(0));
-            lower_kmc(file, tokens, Some(Symbols::default()))
-        }
-    }
+pub fn lower(file: SourceFile, syntax: &Syntax, loader: &dyn Loader) -> Lowered {
+    let symbols = Some(Symbols::default());
+    let content = match (syntax.language(), syntax.parsed()) {
+        (_, Err(refusal)) => return refused(file, refusal.clone()),
+        (Language::Scribble, Ok(Some(tree))) => return scribble::lower(file, tree, symbols),
+        (_, Ok(Some(tree))) => Content::Kmc(kmc::Tokens::of(tree, FileId(0))),
+        (_, Ok(None)) => Content::Dot,
+    };
+    let mut parts = Parts::new(Some(loader));
+    parts.add(file, Some(content));
+    parts.lower(symbols)
 }
 
 /// Reads a file as it was saved, for a caller that needs no [`Lowered::symbols`].
 pub fn read(path: impl Into<PathBuf>, bytes: &[u8]) -> Lowered {
+    let path = path.into();
+    if Language::of(&path) != Language::Scribble {
+        return read_system([(path, bytes)]);
+    }
     if let Err(refusal) = limits::check_size(bytes.len()) {
         return refused(SourceFile::new(path, ""), *refusal);
     }
     let file = SourceFile::new(path, decode(bytes).0);
-    match Language::of(&file.path) {
-        Language::Kmc => match kmc::Tokens::read(&file.text, FileId(0)) {
-            Ok(tokens) => lower_kmc(file, tokens, None),
-            Err(refusal) => refused(file, *refusal),
-        },
+    match syntax::check_text(&file.text) {
+        Ok(()) => {
+            let tree = syntax::parse(kmc_grammar::SCRIBBLE, &file.text, None);
+            scribble::lower(file, &tree, None)
+        }
+        Err(refusal) => refused(file, *refusal),
     }
+}
+
+/// Like [`read`], for at least one file of DOT, local types or machines, which together are one system.
+pub fn read_system(files: impl IntoIterator<Item = (PathBuf, impl AsRef<[u8]>)>) -> Lowered {
+    let mut parts = Parts::new(Some(&Disk));
+    for (path, bytes) in files {
+        match limits::check_size(bytes.as_ref().len()) {
+            Ok(()) => parts.add(SourceFile::new(path, decode(bytes.as_ref()).0), None),
+            Err(refusal) => parts.add(SourceFile::new(path, ""), Some(Content::Refused(refusal))),
+        }
+    }
+    parts.lower(None)
 }
 
 pub fn read_text(path: impl Into<PathBuf>, text: &str) -> Lowered {
@@ -80,26 +89,29 @@ pub fn read_text(path: impl Into<PathBuf>, text: &str) -> Lowered {
 pub fn format(language: Language, text: &str) -> Result<String, Box<Diagnostic>> {
     match language {
         Language::Kmc => kmc::format(text),
+        Language::Scribble | Language::Dot => {
+            Err(unsupported(Span::default(), "Only local types and machines can be formatted.").into())
+        }
     }
 }
 
-fn lower_kmc(file: SourceFile, tokens: kmc::Tokens, mut symbols: Option<Symbols>) -> Lowered {
-    let mut builder = Builder::new(symbols.as_mut(), 0);
-    let directives = directive::read(&file.text, &tokens.comments, &mut builder.problems);
-    let notation = kmc::lower(&file.text, tokens, &mut builder);
-    let models = vec![builder.finish()];
-    let mut symbols = symbols.unwrap_or_default();
-    symbols.sort();
-    let sources = Sources { files: vec![file] };
-    Lowered { sources, notation, models, max_bound: directives.max_bound, symbols: Arc::new(symbols) }
+/// One file alone, without what it includes.
+fn lower_kmc(file: SourceFile, tokens: kmc::Tokens, symbols: Option<Symbols>) -> Lowered {
+    let mut parts = Parts::new(None);
+    parts.add(file, Some(Content::Kmc(tokens)));
+    parts.lower(symbols)
 }
 
 fn refused(file: SourceFile, refusal: Diagnostic) -> Lowered {
     Lowered {
+        notation: Language::of(&file.path).notation(),
         sources: Sources { files: vec![file] },
-        notation: Notation::LocalTypes,
         models: vec![Model { problems: vec![refusal], ..Model::default() }],
         max_bound: None,
         symbols: Arc::default(),
     }
+}
+
+fn unsupported(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(Code::UnsupportedFeature, span, message)
 }

@@ -4,26 +4,44 @@ use std::path::Path;
 
 use tree_sitter::{InputEdit, Parser, Tree};
 
-use super::{kmc, limits};
+use super::{kmc, limits, problems};
 use crate::diagnostic::Diagnostic;
+use crate::model::Notation;
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     /// Local types or machines, told apart by content.
     Kmc,
+    /// Global protocols, in the dialect of Scribble or of nuscr.
+    Scribble,
+    Dot,
 }
 
 impl Language {
-    pub fn of(_path: &Path) -> Self {
-        Self::Kmc
+    pub fn of(path: &Path) -> Self {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().as_encoded_bytes() {
+            b"scr" | b"nuscr" => Self::Scribble,
+            b"dot" | b"gv" => Self::Dot,
+            _ => Self::Kmc,
+        }
+    }
+
+    /// The notation of a text whose content says nothing more.
+    pub(super) fn notation(self) -> Notation {
+        match self {
+            Self::Kmc => Notation::LocalTypes,
+            Self::Scribble => Notation::Scribble,
+            Self::Dot => Notation::Dot,
+        }
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Syntax {
     language: Language,
-    /// The error says why the text was not given to the parser.
-    tree: Result<Tree, Box<Diagnostic>>,
+    /// The error says why the text was not given to the parser. DOT is read without a tree.
+    tree: Result<Option<Tree>, Box<Diagnostic>>,
 }
 
 impl Syntax {
@@ -31,13 +49,15 @@ impl Syntax {
     pub fn parse(language: Language, text: &str, old: Option<&Syntax>) -> Self {
         let old = old.filter(|old| old.language == language).and_then(Syntax::tree);
         let tree = limits::check_size(text.len()).and_then(|()| match language {
-            Language::Kmc => kmc::screen(text).map(|()| parse(kmc_grammar::KMC, text, old)),
+            Language::Kmc => kmc::screen(text).map(|()| Some(parse(kmc_grammar::KMC, text, old))),
+            Language::Scribble => check_text(text).map(|()| Some(parse(kmc_grammar::SCRIBBLE, text, old))),
+            Language::Dot => check_text(text).map(|()| None),
         });
         Self { language, tree }
     }
 
     pub fn edit(&mut self, edit: &InputEdit) {
-        if let Ok(tree) = &mut self.tree {
+        if let Ok(Some(tree)) = &mut self.tree {
             tree.edit(edit);
         }
     }
@@ -46,14 +66,20 @@ impl Syntax {
         self.language
     }
 
-    /// `None` for a text that is beyond the limits, or is not text at all.
+    /// `None` for DOT, and for a text that is beyond the limits, or is not text at all.
     pub fn tree(&self) -> Option<&Tree> {
-        self.tree.as_ref().ok()
+        self.tree.as_ref().ok()?.as_ref()
     }
 
-    pub(super) fn parsed(&self) -> Result<&Tree, &Diagnostic> {
-        self.tree.as_ref().map_err(Box::as_ref)
+    pub(super) fn parsed(&self) -> Result<Option<&Tree>, &Diagnostic> {
+        self.tree.as_ref().map(Option::as_ref).map_err(Box::as_ref)
     }
+}
+
+pub(super) fn check_text(text: &str) -> Result<(), Box<Diagnostic>> {
+    let Some(at) = text.find('\0') else { return Ok(()) };
+    let message = "This is not a text file: it holds a zero byte.";
+    Err(problems::syntax(Span::default().part(at..at + 1), message).with_help("Save it as UTF-8.").into())
 }
 
 pub(super) fn parse(grammar: impl Into<tree_sitter::Language>, text: &str, old: Option<&Tree>) -> Tree {

@@ -42,8 +42,8 @@ pub(in crate::front) fn format(source: &str) -> Result<String, Box<Diagnostic>> 
     let text = Text(source);
     let (tokens, lowered) = read(source, Some(Symbols::default()))?;
     let mut units = match lowered.notation {
-        Notation::LocalTypes => type_units(text, &tokens, &lowered.symbols),
         Notation::Machines => machine_units(text, &lowered.symbols),
+        _ => type_units(text, &tokens, &lowered.symbols),
     };
     let newline = text.newline();
     units.extend(lowered.symbols.comments.iter().map(|&span| {

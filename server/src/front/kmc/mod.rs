@@ -43,8 +43,8 @@ pub(super) fn lower(text: &str, mut tokens: Tokens, builder: &mut Builder) -> No
         (builder.lost_definition, cut_short) = (true, true);
     }
     match notation {
-        Notation::LocalTypes => types::lower(text, &tokens.list, cut_short, builder),
         Notation::Machines => machines::lower(text, tokens.list, cut_short, builder),
+        _ => types::lower(text, &tokens.list, cut_short, builder),
     }
     notation
 }

@@ -95,6 +95,7 @@ impl Parser<'_, '_, '_> {
     fn file(&mut self) {
         if self.cursor.kind(0) == Kind::Eof
             && !self.builder.problems.has_errors()
+            && !self.builder.lost_definition
             && self.builder.participants() == 0
         {
             self.error(|at| {

@@ -1,0 +1,131 @@
+/**
+ * @file Global protocols, in the dialects of Scribble and nuscr
+ * @license MIT OR Apache-2.0
+ */
+
+/// <reference types="tree-sitter-cli/dsl" />
+// @ts-check
+
+// As in the grammar of .kmc files, every text parses with no ERROR or MISSING node: all that follows
+// the first token of a construct is optional, and the server words the errors.
+
+// Kept in step with `is_blank` in src/scanner.c and in the server.
+const SPACES = '\\u0085\\u00a0\\u1680\\u2000-\\u200b\\u2028\\u2029\\u202f\\u205f\\u2060\\u3000\\ufeff';
+
+/**
+ * A construct that may break off anywhere after its first part.
+ * @param {RuleOrLiteral} first
+ * @param {RuleOrLiteral[]} rest
+ */
+function lenient(first, ...rest) {
+  return prec.right(seq(first, ...rest.map(part => optional(part))));
+}
+
+/** @param {RuleOrLiteral} item */
+function commas(item) {
+  return prec.right(seq(item, repeat(prec.right(seq(',', optional(item))))));
+}
+
+module.exports = grammar({
+  name: 'scribble',
+
+  word: $ => $.name,
+
+  externals: $ => [$.block_comment, $.pragma, $._nuscr_line_comment, $._nul],
+
+  extras: $ => [new RustRegex(`[\\t-\\r ${SPACES}]`), $.line_comment, $.block_comment, $.pragma, $._nul],
+
+  inline: $ => [$._role, $._loose],
+
+  rules: {
+    source_file: $ => repeat(choice(
+      $.module,
+      $.import,
+      $.type_declaration,
+      $.protocol,
+      $.block,
+      $.name,
+      $._loose,
+      alias(choice('(', '}'), $.unexpected),
+    )),
+
+    line_comment: $ => choice(/\/\/[^\r\n]*/, $._nuscr_line_comment),
+
+    module: $ => lenient('module', $.path, ';'),
+
+    import: $ => lenient('import', $.path, lenient('as', $.name), ';'),
+
+    path: $ => prec.right(seq($.name, repeat(lenient('.', $.name)))),
+
+    type_declaration: $ => lenient(
+      choice('type', 'data', 'sig'),
+      $.parameters,
+      $.string,
+      lenient('from', $.string),
+      lenient('as', field('name', $.name)),
+      ';',
+    ),
+
+    protocol: $ => choice(
+      lenient(repeat1($.modifier), $._protocol),
+      $._protocol,
+    ),
+
+    modifier: _ => choice('aux', 'explicit', 'global', 'local', 'nested'),
+
+    _protocol: $ => lenient(
+      'protocol',
+      field('name', $.name),
+      $.parameters,
+      $.roles,
+      field('body', $.block),
+    ),
+
+    parameters: $ => lenient('<', repeat1(choice('type', 'data', 'sig', $.name, ',')), '>'),
+
+    roles: $ => lenient('(', repeat1(choice('role', $._role, ',')), ')'),
+
+    // The statements of a block are siblings, so a long protocol is not a deep tree.
+    block: $ => prec.right(seq(
+      '{',
+      repeat(choice($.message, $.choice, $.recursion, $.continue, $.call, $.block, $._loose)),
+      optional('}'),
+    )),
+
+    message: $ => lenient(
+      choice(lenient(field('label', alias($.name, $.label)), $.payload), $.payload),
+      lenient('from', field('sender', $._role)),
+      lenient('to', commas(field('receiver', $._role))),
+      ';',
+    ),
+
+    payload: $ => lenient('(', repeat1(choice($.name, ',', ':', '.', '@')), ')'),
+
+    choice: $ => lenient(
+      'choice',
+      lenient('at', field('chooser', $._role)),
+      $.block,
+      repeat1(lenient('or', $.block)),
+    ),
+
+    recursion: $ => lenient('rec', field('label', alias($.name, $.variable)), $.block),
+
+    continue: $ => lenient('continue', field('label', alias($.name, $.variable)), ';'),
+
+    call: $ => lenient('do', field('protocol', $.path), $.arguments, $.roles, ';'),
+
+    arguments: $ => lenient('<', repeat1(choice($.name, $.payload, ',', '.')), '>'),
+
+    _role: $ => alias($.name, $.role),
+
+    _loose: $ => choice($.string, alias(choice(')', ',', ';', ':', '.', '@', '<', '>', $._stray), $.unexpected)),
+
+    // The server rejects those characters beyond ASCII that are not letters or digits.
+    name: _ => new RustRegex(`[^\\x00-/:-@\\[-\\^\`{-\\x7f${SPACES}][^\\x00-&(-/:-@\\[-\\^\`{-\\x7f${SPACES}]*`),
+
+    // One that is never closed ends with its line.
+    string: _ => /"[^"\r\n]*"?/,
+
+    _stray: _ => /[\x01-\x08\x0e-\x1f!#-'*+\-/=?\[-\^`|~\x7f]/,
+  },
+});
