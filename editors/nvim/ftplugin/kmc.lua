@@ -1,3 +1,1 @@
-vim.bo.commentstring = '-- %s'
-vim.bo.comments = 's1:/*,mb:*,ex:*/,:--'
-vim.b.undo_ftplugin = 'setlocal commentstring< comments<'
+require('kmc.buffer').set_up('kmc', '--')

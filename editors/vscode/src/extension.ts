@@ -33,8 +33,9 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.commands.registerCommand('kmc.restartServer', () => server.restart()),
     vscode.commands.registerCommand('kmc.showLog', () => { log.show(true); }),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration('kmc.server.path')) void server.restart();
+      if (['kmc.server.path', 'kmc.listSteps'].some((name) => change.affectsConfiguration(name))) void server.restart();
     }),
+    vscode.window.onDidChangeActiveColorTheme(() => { server.shareTheme(); }),
     { dispose: () => panel?.close() },
   );
   running = server;

@@ -23,6 +23,14 @@ export function middleware(focus: Focus, systems: (uri: string) => SystemStatus[
       await next(command, [argument]);
     },
 
+    // VS Code lists related information above the hover, where a line for each step would push the chart out of view.
+    handleDiagnostics(uri, diagnostics, next) {
+      if (!vscode.workspace.getConfiguration('kmc').get('listSteps')) {
+        for (const it of diagnostics) it.relatedInformation &&= it.relatedInformation.filter(({ message }) => !/^Steps? \d/.test(message));
+      }
+      next(uri, diagnostics);
+    },
+
     async provideHover(document, position, token, next) {
       const hover = await next(document, position, token);
       const target = traceAt(document, position);

@@ -82,6 +82,7 @@ export interface Trace extends Execution, Finding { unread: number | null }
 interface Subject { uri: string; system: number; version?: number }
 
 export interface Requests {
+  'workspace/executeCommand': { params: { command: string; arguments: object[] }; result: null };
   'kmc/system': { params: Subject; result: System };
   'kmc/trace': { params: Subject & { diagnostic: number }; result: Trace };
   'kmc/simulate': { params: Subject & { steps: Move[] }; result: Execution };

@@ -42,6 +42,14 @@ export class Server {
     return this.client?.isRunning() ? this.client.sendRequest(method, params) : null;
   }
 
+  /** A picture in a hover cannot use the theme's colours, so the server is told which to draw it in. */
+  shareTheme(): void {
+    const { Light, HighContrastLight } = vscode.ColorThemeKind;
+    const theme = [Light, HighContrastLight].includes(vscode.window.activeColorTheme.kind) ? 'light' : 'dark';
+    this.request('workspace/executeCommand', { command: 'kmc.setChartTheme', arguments: [{ theme }] })
+      .catch((error: unknown) => { this.log.warn(String(error)); });
+  }
+
   restart(): Promise<void> {
     return (this.lifecycle = this.stop().then(() => this.start()));
   }
@@ -86,7 +94,13 @@ export class Server {
     });
     client.onNotification('kmc/status', (status: Status) => { this.record(normalize(status.uri), status); });
     client.onDidChangeState(({ newState }) => {
-      if (newState === lsp.State.Running) shareDotFiles(client);
+      if (newState === lsp.State.Running) {
+        // The client announces that it runs before it has finished the handshake.
+        void client.start().then(() => {
+          shareDotFiles(client);
+          this.shareTheme();
+        });
+      }
       this.enter(newState === lsp.State.Running ? 'running' : newState === lsp.State.Starting ? 'starting' : 'stopped');
     });
     return client;

@@ -36,8 +36,8 @@ export interface Point { x: number; y: number }
 /** A graph as sizes alone: no name reaches Graphviz. The first node goes on top. */
 export interface Shape { nodes: Size[]; edges: (Size & { source: number; target: number })[] }
 
-/** In pixels from the top left. A `curve` is a cubic spline that stops short of its arrow's `tip`. */
-export interface Layout extends Size { nodes: Point[]; edges: { curve: Point[]; tip: Point; label: Point }[] }
+/** In pixels from the top left. `curves` are cubic splines, of which the last stops short of the arrow's `tip`. */
+export interface Layout extends Size { nodes: Point[]; edges: { curves: Point[][]; tip: Point; label: Point }[] }
 
 export type FromWebview =
   | Intent

@@ -70,7 +70,7 @@ export class Card {
     const { element } = this.diagram;
     const { width, height } = element.viewBox.baseVal;
     const fitting = Math.min((this.canvas.offsetWidth - 2) / width, (this.canvas.offsetHeight - 2) / height);
-    const scale = Math.max(SMALLEST_SCALE, Math.min(fitting, 1.25));
+    const scale = Math.max(SMALLEST_SCALE, Math.min(fitting, this.element.classList.contains('enlarged') ? 1.5 : 1));
     element.style.width = `${width * scale}px`;
     element.style.height = `${height * scale}px`;
     for (const mark of ['.taken .message', '.current .body']) {

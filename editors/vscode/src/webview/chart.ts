@@ -14,6 +14,7 @@ const HEAD = 32;
 const PAGE = 100;
 /** In a larger system, only those who take part get a lifeline. */
 const FEW = 6;
+const STUCK = 'waits for ever';
 
 interface Frame {
   /** By participant. */
@@ -52,7 +53,7 @@ export class Chart {
       ? system.participants.findIndex((it) => it.transitions?.some((transition) => isBlamed(transition, run.finding)))
       : -1;
     // Room is left for a scroll bar.
-    const frame = frameOf(view, system, stuck, this.scroller.offsetWidth - 14);
+    const frame = frameOf(view, system, stuck, this.scroller.offsetWidth - 12);
     const { scrollLeft, scrollTop } = this.scroller;
     this.figures = [drawHeads(system, frame), drawBody(view, frame, stuck)];
     const isEmpty = run.steps.length === 0 && configuration.outcome === 'running';
@@ -74,13 +75,14 @@ function frameOf({ run: { steps }, cursor }: View, { participants }: System, stu
   const some = everyone.filter((i) => involved.has(i));
   const lifelines = everyone.length <= FEW || some.length === 0 ? everyone.slice(0, FEW) : some;
 
-  const head = Math.max(stuck < 0 ? 0 : 96, ...lifelines.map((i) => headWidth(participants[i]?.name ?? '')));
-  const needed = Math.max(96, head + 8, ...shown.map((step) => textWidth(abridge(step.message)) + 24));
-  const gutter = textWidth(String(last), 11) + 14;
-  const gaps = Math.max(1, lifelines.length - 1);
-  const gap = Math.max(needed, Math.min(220, Math.floor((room - gutter - head - 8) / gaps)));
-  const drawn = gutter + head + gap * (lifelines.length - 1) + 8;
-  const left = gutter + head / 2 + Math.max(0, Math.floor((room - drawn) / 2));
+  const heads = lifelines.map((i) => Math.max(i === stuck ? textWidth(STUCK) : 0, headWidth(participants[i]?.name ?? '')));
+  const needed = Math.max(88, Math.max(...heads) + 4, ...shown.map((step) => textWidth(abridge(step.message)) + 14));
+  const before = Math.max(textWidth(String(last), 11) + 24, (heads[0] ?? 0) / 2 + 2);
+  const after = (heads.at(-1) ?? 0) / 2 + 2;
+  const gaps = Math.max(0, lifelines.length - 1);
+  const gap = Math.max(needed, Math.min(220, Math.floor((room - before - after) / Math.max(1, gaps))));
+  const drawn = before + gap * gaps + after;
+  const left = before + Math.max(0, Math.floor((room - drawn) / 2));
   const top = first > 0 ? 1.8 * ROW : 0.9 * ROW;
   return {
     columns: new Map(lifelines.map((participant, i) => [participant, left + i * gap])),
@@ -149,7 +151,7 @@ function drawBody({ run, cursor }: View, frame: Frame, stuck: number): SVGSVGEle
     later > 0 && gap(count(later, 'later step'), bottom + ROW * 0.6),
     stuckAt !== undefined && svg('g', { class: `stuck ${cursor < last ? 'future' : ''}` }, [
       svg('path', { class: 'line', d: `M${stuckAt - 12} ${bottom}h24` }),
-      svg('text', { x: stuckAt, y: bottom + 16 }, ['waits for ever']),
+      svg('text', { x: stuckAt, y: bottom + 16 }, [STUCK]),
     ]),
   ]);
 }

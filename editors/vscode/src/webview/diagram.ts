@@ -46,7 +46,7 @@ function bundles({ transitions }: Excerpt): [Transition, ...Transition[]][] {
 export function shapeOf(participant: Participant, excerpt: Excerpt, everyone: Participant[]): Shape {
   const labelWidth = (transition: Transition): number => {
     const [partner, message] = lines(transition, everyone);
-    return Math.max(textWidth(partner, 11, 'normal'), textWidth(message)) + 8;
+    return Math.max(textWidth(partner, 11, 'normal'), textWidth(message)) + 4;
   };
   return {
     nodes: excerpt.states.map((state) => sizeOf(nameOf(participant, state))),
@@ -109,13 +109,12 @@ export function drawDiagram(participant: Participant, excerpt: Excerpt, everyone
   return { element, states, transitions };
 }
 
-function drawArrow({ curve, tip }: Layout['edges'][number], first: Transition): Element {
-  const [start = '', ...rest] = curve.map((point) => `${point.x} ${point.y}`);
-  const d = `M${start}C${rest.join(' ')}`;
+function drawArrow({ curves, tip }: Layout['edges'][number], first: Transition): Element {
+  const d = curves.flatMap((curve) => curve.map(({ x, y }, i) => `${['M', 'C'][i] ?? ' '}${x} ${y}`)).join('');
   return svg('g', { click: () => { reveal(first.location); } }, [
     svg('path', { class: 'hit', d }),
     svg('path', { class: 'line', d }),
-    arrowhead(curve.at(-1) ?? tip, tip),
+    arrowhead(curves.at(-1)?.at(-1) ?? tip, tip),
   ]);
 }
 

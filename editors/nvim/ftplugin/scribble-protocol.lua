@@ -1,0 +1,1 @@
+require('kmc.buffer').set_up('scribble', '//')

@@ -1,0 +1,45 @@
+-- The plugin's public functions. See :help kmc.
+
+local M = {}
+
+---The verdict and bound of the system at the cursor, or nothing outside a protocol.
+---@return string
+function M.statusline()
+  local system = require('kmc.status').current()
+  if not system then
+    return ''
+  end
+  local parts = {} ---@type string[]
+  if system.verdict then
+    local bound = system.bound and (', k = %d'):format(system.bound) or ''
+    parts[1] = system.verdict .. bound .. (system.stale and ' (stale)' or '')
+  end
+  if system.state == 'checking' then
+    table.insert(parts, ('checking k = %d'):format(system.checkingBound))
+  elseif system.state == 'unsaved' then
+    table.insert(parts, 'save to check')
+  end
+  return (system.name and system.name .. ': ' or '') .. table.concat(parts, ' · ')
+end
+
+---Checks the current buffer up to a bound. Without one, goes back to the file's or the settings'.
+---@param bound? integer|string
+---@param exactly? boolean try that bound alone
+function M.bound(bound, exactly)
+  local server = require('kmc.server')
+  if bound and not tostring(bound):match('^%d+$') then
+    return server.tell(('the bound must be a whole number, not "%s"'):format(bound))
+  end
+  local command = exactly and 'kmc.checkAt' or bound and 'kmc.checkUpTo' or 'kmc.resetLimits'
+  server.request('workspace/executeCommand', function(uri)
+    return { command = command, arguments = { { uri = uri, bound = tonumber(bound) } } }
+  end)
+end
+
+---Shows the trace of the diagnostic at the cursor, or else of the gravest in the buffer.
+---@param mods? table where to split, as the `smods` of a command
+function M.trace(mods)
+  require('kmc.trace').show(mods)
+end
+
+return M
