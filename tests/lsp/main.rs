@@ -1,12 +1,12 @@
 //! The language server, driven over its real protocol.
 
 mod client;
-#[allow(dead_code)]
 mod document;
 mod systems;
 
 mod bounds;
 mod diagnostics;
+mod editing;
 mod fixes;
 mod hints;
 mod hover;

@@ -4,6 +4,7 @@
 
 use std::time::Duration;
 
+use super::fixes::Subject;
 use super::trial::{self, Copies, Trials};
 use crate::diagnostic::Edit;
 use crate::front::{self, Language, Syntax};
@@ -46,6 +47,23 @@ impl Fixture {
         files[1..].iter().fold(files[0].text.to_string(), |all, file| all + &header(file) + &file.text)
     }
 
+    /// Edits that put a text in place of each marked range.
+    pub fn replacing(&self, text: &str) -> Vec<Edit> {
+        self.marked.iter().map(|&span| Edit { span, text: text.to_owned() }).collect()
+    }
+
+    /// Fails unless a feature gives, at the cursor, the marked ranges in the order in which they close.
+    #[track_caller]
+    pub fn assert_marks(&self, feature: impl FnOnce(&Lowered, Span) -> Vec<Span>) {
+        let show =
+            |spans: &[Span]| spans.iter().map(|&it| (self.lowered.sources.text(it), it)).collect::<Vec<_>>();
+        assert_eq!(show(&feature(&self.lowered, self.cursor)), show(&self.marked));
+    }
+
+    pub fn subject<'a>(&'a self, report: &'a Report) -> Subject<'a> {
+        Subject { lowered: &self.lowered, index: 0, report, limits: Limits::default() }
+    }
+
     pub fn reports(&self) -> Vec<Report> {
         self.lowered.models.iter().map(|model| trials().check(model, &Limits::default())).collect()
     }
@@ -54,4 +72,11 @@ impl Fixture {
 /// No test depends on how fast the machine is.
 pub fn trials() -> Trials {
     Trials::within(Duration::from_secs(600))
+}
+
+/// Machines `A` and `B` with these transitions.
+pub fn machines(a: &str, b: &str) -> String {
+    format!(
+        ".outputs A\n.state graph\n{a}.marking q0\n.end\n.outputs B\n.state graph\n{b}.marking q0\n.end\n"
+    )
 }

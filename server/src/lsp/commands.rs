@@ -8,6 +8,7 @@ use tower_lsp::jsonrpc::{Error, Result};
 
 use super::checking::input::{Bounds, Cause, Inline, Input};
 use super::context::{Wait, answer};
+use super::features::project;
 use super::settings;
 use super::workspace::Workspace;
 use crate::export::svg::Theme;
@@ -20,6 +21,8 @@ pub const RESET_LIMITS: &str = "kmc.resetLimits";
 pub const CANCEL: &str = "kmc.cancel";
 pub const SHOW_EXECUTION: &str = "kmc.showExecution";
 pub const HIDE_EXECUTION: &str = "kmc.hideExecution";
+pub const PROJECT: &str = "kmc.project";
+pub const SHOW_FILE: &str = "kmc.showFile";
 const SET_CHART_THEME: &str = "kmc.setChartTheme";
 pub const ALL: &[&str] = &[
     CHECK,
@@ -30,6 +33,8 @@ pub const ALL: &[&str] = &[
     CANCEL,
     SHOW_EXECUTION,
     HIDE_EXECUTION,
+    PROJECT,
+    SHOW_FILE,
     SET_CHART_THEME,
 ];
 
@@ -53,6 +58,10 @@ pub async fn execute(workspace: &Arc<Workspace>, params: &ExecuteCommandParams) 
         return Ok(());
     }
     let uri = field(argument, "uri", |uri| serde_json::from_value(uri.clone()).map_err(|_| "a URI".into()))?;
+    if params.command == SHOW_FILE {
+        project::show(workspace, uri);
+        return Ok(());
+    }
     if workspace.document(&uri).is_none() {
         return Err(Error::invalid_params(format!("{uri} is not open.")));
     }
@@ -73,6 +82,7 @@ pub async fn execute(workspace: &Arc<Workspace>, params: &ExecuteCommandParams) 
             workspace.update(&uri, |input| input.inline = Some(Arc::new(inline)));
         }
         HIDE_EXECUTION => drop(workspace.update(&uri, |input| input.inline = None)),
+        PROJECT => project::write(workspace, &uri, system(argument)?).await?,
         other => return Err(Error::invalid_params(format!("There is no command `{other}`."))),
     }
     Ok(())
@@ -107,9 +117,7 @@ async fn ask_for_bound(workspace: Arc<Workspace>, uri: Url) {
 }
 
 async fn execution(workspace: &Workspace, uri: &Url, argument: &Value) -> Result<Inline> {
-    let index = |value: &Value| value.as_u64().map(|index| index as usize).ok_or("an index".into());
-    let system = if argument["system"].is_null() { 0 } else { field(argument, "system", index)? };
-    let diagnostic = field(argument, "diagnostic", index)?;
+    let (system, diagnostic) = (system(argument)?, index(argument, "diagnostic")?);
     let inline = answer(workspace, uri, Wait::Steady, move |cx| {
         Ok(cx.systems().nth(system).and_then(|(model, checked)| {
             let found = checked.report.diagnostics.get(diagnostic)?;
@@ -118,6 +126,14 @@ async fn execution(workspace: &Workspace, uri: &Url, argument: &Value) -> Result
         }))
     });
     inline.await?.ok_or_else(|| Error::invalid_params("That diagnostic has no execution, or is gone."))
+}
+
+fn system(argument: &Value) -> Result<usize> {
+    if argument["system"].is_null() { Ok(0) } else { index(argument, "system") }
+}
+
+fn index(argument: &Value, name: &str) -> Result<usize> {
+    field(argument, name, |value| value.as_u64().map(|index| index as usize).ok_or("an index".into()))
 }
 
 fn field<T>(

@@ -8,17 +8,18 @@ use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
-use super::context::{Wait, answer};
-use super::features::panel;
+use super::context::{Context, Wait, answer, in_background};
+use super::features::workspace_symbols::{self, Folders};
+use super::features::{completion, document_symbols, navigation, panel, rename, semantic_tokens, structure};
 use super::settings::Abilities;
 use super::transport::Outbox;
 use super::workspace::Workspace;
 use super::{capabilities, chores, commands, features, progress};
 
-pub struct Handlers(Arc<Workspace>);
+pub struct Handlers(Arc<Workspace>, Folders);
 
 pub fn service(outbox: Outbox) -> (LspService<Handlers>, ClientSocket) {
-    LspService::build(|client| Handlers(Arc::new(Workspace::new(client, outbox))))
+    LspService::build(|client| Handlers(Arc::new(Workspace::new(client, outbox)), Folders::default()))
         .custom_method("window/workDoneProgress/cancel", Handlers::cancel_progress)
         .custom_method("kmc/system", Handlers::system)
         .custom_method("kmc/trace", Handlers::trace)
@@ -27,6 +28,23 @@ pub fn service(outbox: Outbox) -> (LspService<Handlers>, ClientSocket) {
 }
 
 impl Handlers {
+    /// Answers from the text alone, whatever its check is doing.
+    async fn about<T: Send + 'static>(
+        &self,
+        document: TextDocumentIdentifier,
+        feature: impl FnOnce(&Context) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        answer(&self.0, &document.uri, Wait::No, |cx| Ok(feature(cx))).await
+    }
+
+    async fn at<T: Send + 'static>(
+        &self,
+        place: TextDocumentPositionParams,
+        feature: impl FnOnce(&Context, Position) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        self.about(place.text_document, move |cx| feature(cx, place.position)).await
+    }
+
     async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
         if let Some(uri) = progress::document_of(&params.token) {
             commands::cancel(&self.0, &uri);
@@ -50,6 +68,9 @@ impl Handlers {
 impl LanguageServer for Handlers {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params);
+        let folders =
+            params.workspace_folders.map(|all| all.into_iter().map(|it| it.uri).collect::<Vec<_>>());
+        self.1.change(folders.unwrap_or_else(|| params.root_uri.into_iter().collect()), []);
         self.0.initialize(abilities, &params.initialization_options.unwrap_or_default());
         let info = ServerInfo { name: "kmc-lsp".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
         Ok(InitializeResult { capabilities: capabilities::of_server(&abilities), server_info: Some(info) })
@@ -70,6 +91,11 @@ impl LanguageServer for Handlers {
 
     async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
         self.0.chores.look_at_disk.notify_one();
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let uris = |folders: Vec<WorkspaceFolder>| folders.into_iter().map(|folder| folder.uri);
+        self.1.change(uris(params.event.added), uris(params.event.removed));
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -113,5 +139,81 @@ impl LanguageServer for Handlers {
         let uri = params.text_document.uri.clone();
         answer(&self.0, &uri, Wait::Steady, move |cx| Ok(Some(features::code_action::actions(cx, &params))))
             .await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, navigation::definition).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let with_definition = params.context.include_declaration;
+        self.at(params.text_document_position, move |cx, at| navigation::references(cx, at, with_definition))
+            .await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.at(params.text_document_position_params, navigation::highlights).await
+    }
+
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        answer(&self.0, &params.text_document.uri, Wait::No, move |cx| rename::prepare(cx, params.position))
+            .await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        answer(&self.0, &text_document.uri, Wait::No, move |cx| {
+            rename::rename(cx, position, &params.new_name)
+        })
+        .await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.at(params.text_document_position, completion::complete).await
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.about(params.text_document, |cx| Some(document_symbols::symbols(cx))).await
+    }
+
+    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+        let (open, folders, encoding) = (self.0.snapshots(), self.1.paths(), self.0.abilities().encoding);
+        in_background(move || Ok(Some(workspace_symbols::search(open, &folders, encoding, &params.query))))
+            .await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.about(params.text_document, |cx| Some(structure::folds(cx))).await
+    }
+
+    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+        self.about(params.text_document, move |cx| Some(structure::selections(cx, &params.positions))).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.about(params.text_document, structure::format).await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.about(params.text_document, |cx| Some(semantic_tokens::tokens(cx, None).into())).await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        self.about(params.text_document, move |cx| {
+            Some(semantic_tokens::tokens(cx, Some(params.range)).into())
+        })
+        .await
     }
 }

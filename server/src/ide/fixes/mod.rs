@@ -4,6 +4,7 @@
 mod branch;
 mod dead;
 mod fault;
+mod participant;
 mod spelling;
 #[cfg(test)]
 mod tests;
@@ -132,6 +133,8 @@ fn candidates(subject: Subject, diagnostic: &Diagnostic, trials: &Trials) -> Vec
         lists.extend(guesses.into_iter().map(|it| vec![it]));
     } else if diagnostic.code == Code::DeadTransition {
         lists.extend(dead::candidate(subject, diagnostic.span).map(|it| vec![it]));
+    } else if diagnostic.code == Code::UnknownParticipant {
+        lists.extend(participant::candidates(subject, diagnostic.span));
     }
     lists
 }

@@ -1,14 +1,13 @@
 use std::time::Duration;
 
 use super::*;
-use crate::ide::fixture::{Fixture, trials};
+use crate::ide::fixture::{Fixture, machines, trials};
 
 /// Each fix at the cursor, as its title and the text after it.
 fn offered_within(text: &str, trials: &Trials) -> Vec<(String, String)> {
     let fixture = Fixture::new(text);
     let report = &fixture.reports()[0];
-    let subject = Subject { lowered: &fixture.lowered, index: 0, report, limits: Limits::default() };
-    let fixes = at(subject, fixture.cursor, trials);
+    let fixes = at(fixture.subject(report), fixture.cursor, trials);
     fixes.into_iter().map(|it| (it.fix.title, fixture.after(&it.fix.edits))).collect()
 }
 
@@ -23,16 +22,9 @@ fn titles(text: &str) -> Vec<String> {
 #[track_caller]
 fn check(text: &str, title: &str, new: &str) {
     let fixture = Fixture::new(text);
-    let edits: Vec<_> = fixture.marked.iter().map(|&span| Edit { span, text: new.into() }).collect();
-    let expected = (title.replace('✓', "(makes the system safe)"), fixture.after(&edits));
+    let expected = (title.replace('✓', "(makes the system safe)"), fixture.after(&fixture.replacing(new)));
     let offered = offered_within(text, &trials());
     assert_eq!(offered.first(), Some(&expected), "{offered:#?}");
-}
-
-fn machines(a: &str, b: &str) -> String {
-    format!(
-        ".outputs A\n.state graph\n{a}.marking q0\n.end\n.outputs B\n.state graph\n{b}.marking q0\n.end\n"
-    )
 }
 
 #[test]
@@ -166,4 +158,19 @@ fn a_dead_branch_is_removed_whole() {
     check("{\n«  A?$0b; end,\n»  A?a; end\n}", "");
     check("{A?a; end«, A?$0b; -- why\n end»}", " -- why\n");
     check("{{«A?$0b; end, »A?a; end}, A?c; end}", "");
+}
+
+#[test]
+fn a_missing_participant_is_written_to_fit_its_partner() {
+    let title = "Add the participant `Bank` ✓";
+    check("A: rec go . $0Bank!pay; Bank?ok; go -- c«»", title, "\n\nBank: rec go . A?pay; A!ok; go\n");
+    let text = machines("q0 B ! a q1\nq1 $02 ! log q0\n", "q0 A ? a q0\n") + "«»";
+    check(&text, "Add the participant `2` ✓", "\n.outputs\n.state graph\nq0 A ? log q0\n.marking q0\n.end\n");
+    assert_eq!(titles(&text.replace("$02", "$07")).iter().find(|it| it.starts_with("Add")), None);
+}
+
+#[test]
+fn a_missing_participant_serves_several_partners_in_an_order_that_works() {
+    let text = "A: B?go; $0Bank!a; end\nB: Bank!b; Bank?ok; A!go; end\n\n«»";
+    check(text, "Add the participant `Bank` ✓", "Bank: B?b; B!ok; A?a; end\n");
 }

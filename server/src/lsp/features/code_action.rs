@@ -1,8 +1,10 @@
 //! Code actions: gathers them in order, and fits them to what the client asked for and can take.
 
-use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command};
+use lsp_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command,
+};
 
-use super::{fixes, limit_actions, trace_actions};
+use super::{fixes, limit_actions, project, trace_actions};
 use crate::lsp::context::Context;
 use crate::source::Span;
 
@@ -16,10 +18,12 @@ pub fn actions(cx: &Context, params: &CodeActionParams) -> Vec<CodeActionOrComma
         params.context.only.as_ref().is_none_or(|only| only.iter().any(covers))
     };
     let mut actions = limit_actions::remedies(cx, span);
+    let has_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
     // A client without literals can only run commands.
     if cx.abilities.action_literals {
-        actions.extend(fixes::actions(cx, span, &wants));
+        actions.extend(fixes::actions(cx, span, &wants, has_asked));
     }
+    actions.extend(wants(&project::KIND).then(|| project::action(cx, span, has_asked)).flatten());
     actions.extend(trace_actions::actions(cx, span));
     actions.extend(limit_actions::choices(cx, span));
     actions.retain(|action| wants(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));

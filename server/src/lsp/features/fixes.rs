@@ -1,16 +1,23 @@
 //! Code actions that change the text.
 
-use lsp_types::{CodeAction, CodeActionKind};
+use lsp_types::{CodeAction, CodeActionDisabled, CodeActionKind};
 
 use crate::diagnostic::Fix;
 use crate::ide::fixes::{self, Subject};
+use crate::ide::refactor::{convert as notation, dual};
 use crate::ide::trial::{self, Trials};
 use crate::lsp::context::Context;
 use crate::lsp::convert;
 use crate::source::Span;
 
 /// `wants` tells whether the client asked for a kind, so that work on the others can be skipped.
-pub fn actions(cx: &Context, span: Span, wants: &dyn Fn(&CodeActionKind) -> bool) -> Vec<CodeAction> {
+/// Unless the user `has_asked`, this is a mere move of the cursor, and gets only what is about that spot.
+pub fn actions(
+    cx: &Context,
+    span: Span,
+    wants: &dyn Fn(&CodeActionKind) -> bool,
+    has_asked: bool,
+) -> Vec<CodeAction> {
     // A part of a system is judged as a part: alone, it lacks its partners.
     let Some(view) = cx.includers.first().or(cx.views().next()) else { return Vec::new() };
     let (snapshot, place) = (&view.results.snapshot, Span { file: view.file, ..span });
@@ -20,6 +27,7 @@ pub fn actions(cx: &Context, span: Span, wants: &dyn Fn(&CodeActionKind) -> bool
         edit: Some(convert::workspace_edit(snapshot, &cx.abilities, &fix.edits)),
         ..Default::default()
     };
+    let rewrite = |fix| action(CodeActionKind::REFACTOR_REWRITE, fix);
     let (mut actions, trials) = (Vec::new(), Trials::within(trial::TIME));
     for (index, (_, checked)) in view.results.models().enumerate() {
         let subject =
@@ -34,6 +42,22 @@ pub fn actions(cx: &Context, span: Span, wants: &dyn Fn(&CodeActionKind) -> bool
                 }
             }));
         }
+        if wants(&CodeActionKind::REFACTOR_REWRITE) {
+            actions.extend(dual::at(subject, place, has_asked, &trials).map(rewrite));
+        }
+    }
+    if wants(&CodeActionKind::REFACTOR_REWRITE) && has_asked {
+        actions.extend(match notation::file(snapshot.lowered(), view.file) {
+            Some(Ok(fix)) => Some(rewrite(fix)),
+            Some(Err(it)) => disabled(cx, CodeActionKind::REFACTOR_REWRITE, it.title, it.reason),
+            None => None,
+        });
     }
     actions
+}
+
+/// An action that only says why it cannot be done, for a client that can show one.
+pub fn disabled(cx: &Context, kind: CodeActionKind, title: String, reason: String) -> Option<CodeAction> {
+    let (kind, disabled) = (Some(kind), Some(CodeActionDisabled { reason }));
+    cx.abilities.disabled_actions.then(|| CodeAction { title, kind, disabled, ..Default::default() })
 }

@@ -2,11 +2,20 @@
 
 pub mod code_action;
 pub mod code_lens;
+pub mod completion;
+pub mod document_symbols;
 mod fixes;
+mod home;
 pub mod hover;
 pub mod inlay_hint;
 mod limit_actions;
+pub mod navigation;
 pub mod panel;
 mod participant_hover;
+pub mod project;
+pub mod rename;
+pub mod semantic_tokens;
+pub mod structure;
 mod symbol_hover;
 mod trace_actions;
+pub mod workspace_symbols;

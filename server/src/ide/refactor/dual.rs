@@ -1,0 +1,101 @@
+//! Writes a participant as the dual of its only partner.
+
+use kmc_checker::ParticipantId;
+
+use crate::diagnostic::{Edit, Fix, Severity};
+use crate::ide::fixes::Subject;
+use crate::ide::mirror::{Mirror, callers};
+use crate::ide::page::{Page, holds, meets};
+use crate::ide::trial::Trials;
+use crate::report::words::Words;
+use crate::source::Span;
+
+/// The place must be on the participant's header or, with `anywhere`, in its definition. That may be
+/// unfinished; the partner's may not.
+pub fn at(subject: Subject, place: Span, anywhere: bool, trials: &Trials) -> Option<Fix> {
+    let (model, page) = (subject.model(), Page::new(subject.lowered, place.file));
+    let own = model
+        .participants
+        .iter()
+        .position(|it| meets(if anywhere { it.span } else { it.span.before().to(it.header) }, place))?;
+    let own = ParticipantId(own as u32);
+    let mut partners = callers(model, own);
+    partners.extend(model.system.transitions_of(own).map(|(_, it)| it.partner));
+    let partner = *partners.first().filter(|&first| partners.iter().all(|it| it == first))?;
+    let mut errors = model.problems.iter().filter(|it| it.severity == Severity::Error);
+    if page.notation.is_none() || errors.any(|it| holds(model.participant(partner).span, it.span)) {
+        return None;
+    }
+    // A partner that never speaks to it has no dual worth having.
+    model.system.transitions_of(partner).find(|(_, it)| it.partner == own)?;
+
+    let (span, text) =
+        (model.participant(own).span, Mirror::of(model, partner, own)?.written(model, own, &page)?);
+    let letters = page.code(span).map(|(_, c)| c);
+    if letters.eq(text.chars().filter(|c| !c.is_whitespace())) {
+        return None;
+    }
+    let edits = vec![Edit { span, text: page.saved_comments(span) + &text }];
+    let words = Words::new(model);
+    let mut title = format!("Write {} as the dual of {}", words.name(own), words.name(partner));
+    if !trials.are_over() {
+        subject.praise(&mut title, &subject.after(&edits, trials)?);
+    }
+    Some(Fix { title, edits })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ide::fixture::{Fixture, machines, trials};
+
+    fn dual(fixture: &Fixture) -> Option<Fix> {
+        at(fixture.subject(&fixture.reports()[0]), fixture.cursor, false, &trials())
+    }
+
+    #[track_caller]
+    fn writes(text: &str, new: &str) {
+        let fixture = Fixture::new(text);
+        let title = "Write B as the dual of A (makes the system safe)".to_owned();
+        assert_eq!(dual(&fixture), Some(Fix { title, edits: fixture.replacing(new) }));
+    }
+
+    #[test]
+    fn a_bare_header_is_enough() {
+        writes("A: rec go . B!q<int>; B?a; go\n«B$0:»\n", "B: rec go . A?q<int>; A!a; go");
+    }
+
+    #[test]
+    fn comments_move_above_the_definition() {
+        writes(
+            "A: B!q; end\r\n«$0B: -- why\r\n A?old; /* c */ end» -- d",
+            "-- why\r\n/* c */\r\nB: A?q; end",
+        );
+    }
+
+    #[test]
+    fn a_machine_gets_the_states_of_its_partner() {
+        let text = machines("q0 B ! a busy\nbusy 1 ? b q0\n", "").replace(".outputs B", "«$0.outputs B");
+        let new = ".outputs B\n.state graph\nq0 A ? a busy\nbusy A ! b q0\n.marking q0\n.end";
+        writes(&format!("{}»", text.trim_end()), new);
+    }
+
+    #[test]
+    fn what_the_partner_does_with_others_is_hidden() {
+        writes("A: {C!x; B!a; end, C!y; B!a; end}\n«$0B: end»\nC: {A?x; end, A?y; end}", "B: A?a; end");
+    }
+
+    #[test]
+    fn it_needs_one_partner_that_is_finished_and_something_to_change() {
+        for text in [
+            "A: B!a; end\n$0B: end\nC: B!c; end",
+            "A: B!a; end\n$0B: C!b; end\nC: end",
+            "A: B!a; B!\n$0B: end",
+            "A: end\n$0B: A!b; end",
+            "A: B!a; end\n$0B: A ? a; end",
+            "A: B!a; end\nB: A?$0b; end",
+        ] {
+            assert_eq!(dual(&Fixture::new(text)), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Refactorings: edits that no diagnostic asks for.
+
+pub mod convert;
+pub mod dual;
+pub mod project;

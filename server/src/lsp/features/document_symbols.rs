@@ -1,0 +1,57 @@
+//! The outline of one document.
+
+use lsp_types::{DocumentSymbol, DocumentSymbolResponse, SymbolInformation, SymbolKind};
+
+use crate::ide::outline::{self, Entry};
+use crate::lsp::context::Context;
+use crate::lsp::snapshot::Snapshot;
+use crate::symbols;
+
+pub fn symbols(cx: &Context) -> DocumentSymbolResponse {
+    let entries = outline::entries(cx.lowered());
+    if !cx.abilities.nested_symbols {
+        return entries.iter().map(|entry| flat(&cx.snapshot, entry)).collect::<Vec<_>>().into();
+    }
+    // Children come after their parents, so going backwards finds each one complete.
+    let (mut children, mut roots) = (vec![Vec::new(); entries.len()], Vec::new());
+    for (index, entry) in entries.iter().enumerate().rev() {
+        let mut own = std::mem::take(&mut children[index]);
+        own.reverse();
+        #[expect(deprecated, reason = "the struct has no default")]
+        let symbol = DocumentSymbol {
+            name: entry.name.clone(),
+            detail: None,
+            kind: kind(entry),
+            tags: None,
+            deprecated: None,
+            range: cx.snapshot.range(entry.span),
+            selection_range: cx.snapshot.range(entry.name_span),
+            children: (!own.is_empty()).then_some(own),
+        };
+        entry.parent.map_or(&mut roots, |parent| &mut children[parent]).push(symbol);
+    }
+    roots.reverse();
+    roots.into()
+}
+
+#[expect(deprecated, reason = "the struct has no default")]
+pub fn flat(snapshot: &Snapshot, entry: &Entry) -> SymbolInformation {
+    SymbolInformation {
+        name: entry.name.clone(),
+        kind: kind(entry),
+        tags: None,
+        deprecated: None,
+        location: snapshot.location(entry.span),
+        container_name: entry.container.clone(),
+    }
+}
+
+fn kind(entry: &Entry) -> SymbolKind {
+    match entry.kind {
+        symbols::SymbolKind::Protocol => SymbolKind::MODULE,
+        symbols::SymbolKind::Participant { .. } => SymbolKind::CLASS,
+        symbols::SymbolKind::State { .. } => SymbolKind::ENUM_MEMBER,
+        symbols::SymbolKind::Variable { .. } => SymbolKind::VARIABLE,
+        symbols::SymbolKind::Message { .. } => SymbolKind::EVENT,
+    }
+}

@@ -1,0 +1,42 @@
+//! Rename, and the question that comes before it.
+
+use std::collections::HashSet;
+
+use lsp_types::{DocumentChanges, Position, PrepareRenameResponse, WorkspaceEdit};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+
+use super::home::Home;
+use crate::ide::rename;
+use crate::lsp::context::Context;
+use crate::lsp::convert;
+
+/// LSP's `RequestFailed`: the request was well formed, and the message is for the user.
+pub fn refusal(message: String) -> Error {
+    Error { code: ErrorCode::ServerError(-32803), message: message.into(), data: None }
+}
+
+pub fn prepare(cx: &Context, position: Position) -> Result<Option<PrepareRenameResponse>> {
+    let home = Home::at(cx, position);
+    if home.lowered().symbols.at(home.cursor.file, home.cursor.start).is_none() {
+        return Ok(None);
+    }
+    let (span, name) = rename::prepare(home.lowered(), home.cursor).map_err(refusal)?;
+    let range = home.snapshot.range(span);
+    Ok(Some(PrepareRenameResponse::RangeWithPlaceholder { range, placeholder: name.into() }))
+}
+
+/// A file that several open systems include is renamed in all of them, or in none.
+pub fn rename(cx: &Context, position: Position, name: &str) -> Result<Option<WorkspaceEdit>> {
+    let (mut all, mut edited) = (cx.workspace_edit(&[]), HashSet::new());
+    for home in Home::all(cx, cx.offset(position)) {
+        let mut edits = rename::rename(home.lowered(), home.cursor, name).map_err(refusal)?;
+        edits.retain(|edit| !edited.contains(home.snapshot.uri_of(edit.span.file)));
+        edited.extend(edits.iter().map(|edit| home.snapshot.uri_of(edit.span.file)));
+        let more = convert::workspace_edit(home.snapshot, &cx.abilities, &edits);
+        match (&mut all.document_changes, more.document_changes) {
+            (Some(DocumentChanges::Edits(all)), Some(DocumentChanges::Edits(more))) => all.extend(more),
+            _ => all.changes.get_or_insert_default().extend(more.changes.unwrap_or_default()),
+        }
+    }
+    Ok(Some(all))
+}
