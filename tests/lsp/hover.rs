@@ -28,6 +28,10 @@ fn a_diagnostic_shows_its_execution_and_where_it_ends() {
       Server has ended
       Queue Server → Client holds [okay], stuck at step 3
     ```
+
+    ---
+
+    **Send**: `okay` from `Server` to `Client`, and `Client` never reads it.
     ");
 }
 

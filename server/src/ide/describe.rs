@@ -66,7 +66,7 @@ fn other_ends(lowered: &Lowered, action: &Action) -> Option<Description> {
         });
     }
     let sentence = match (name(lowered, other), ends.len()) {
-        (who, 0) => format!("{what}. Nowhere does {who} {} it.", verb.trim_end_matches('s')),
+        (who, 0) => format!("{what}, and {who} never {verb} it."),
         (who, 1) => format!("{what}. Where {who} {verb} it:"),
         (who, n) => format!("{what}. The {} where {who} {verb} it:", count(n, "place")),
     };
@@ -169,7 +169,7 @@ mod tests {
             &machines("q0 1 ! m q1\n", "«q0 0 $0? m q0»\n"),
             "Receive: `m` from `A` to `B`. Where `A` sends it:\nline 3  q0 1 ! m q1",
         );
-        says("A: «B!$0m»", "Send: `m` from `A` to `B`. Nowhere does `B` read it.");
+        says("A: «B!$0m»", "Send: `m` from `A` to `B`, and `B` never reads it.");
     }
 
     #[test]

@@ -24,8 +24,7 @@ impl<'a> Home<'a> {
             let is_same = whole.lowered().sources.file(file).text == cx.lowered().sources.files[0].text;
             is_same.then(|| home(whole, file))
         };
-        let wholes: Vec<_> =
-            cx.includers.iter().filter_map(|view| including(&view.results.snapshot)).collect();
+        let wholes: Vec<_> = cx.wholes.iter().filter_map(|whole| including(whole)).collect();
         if wholes.is_empty() { vec![home(&cx.snapshot, FileId(0))] } else { wholes }
     }
 
