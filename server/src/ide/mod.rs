@@ -15,5 +15,7 @@ mod page;
 pub mod refactor;
 pub mod rename;
 pub mod structure;
+#[cfg(test)]
+mod sweep;
 mod target;
 pub mod trial;

@@ -1,7 +1,7 @@
 //! Tests of reading, through the interface that the command line and the server use.
 
 mod format;
-mod generate;
+pub(crate) mod generate;
 mod index;
 mod meaning;
 mod robustness;

@@ -1,0 +1,136 @@
+//! Every feature at every offset of generated texts, valid and broken: none panics, every span can
+//! be shown, and no edit loses a comment or claims what is not so.
+
+use super::fixture::{Fixture, trials};
+use super::page::holds;
+use super::refactor::{convert, dual, project};
+use super::*;
+use crate::diagnostic::{Edit, Fix};
+use crate::front::tests::generate;
+use crate::model::Lowered;
+use crate::report::{Limits, Report, Status};
+use crate::source::{FileId, Span};
+
+fn comments(lowered: &Lowered) -> Vec<&str> {
+    lowered.symbols.comments.iter().map(|&span| lowered.sources.text(span).trim_end()).collect()
+}
+
+/// Slicing panics on a span that is out of range or inside a character.
+fn shown(lowered: &Lowered, spans: impl IntoIterator<Item = Span>) {
+    spans.into_iter().for_each(|span| _ = lowered.sources.text(span));
+}
+
+/// The report on the first system after some edits, which LSP must be able to carry.
+fn after(lowered: &Lowered, edits: &[Edit], keeps_comments: bool) -> Report {
+    let mut spans: Vec<_> = edits.iter().map(|edit| edit.span).collect();
+    spans.sort();
+    assert!(spans.is_sorted_by(|a, b| a.file < b.file || a.end <= b.start), "{edits:?} overlap");
+    shown(lowered, spans);
+    let edited = trial::edited(lowered, edits);
+    let kept = comments(&edited);
+    let mut kept = kept.iter();
+    let is_kept = |comment: &&str| kept.any(|it| it == comment);
+    assert!(!keeps_comments || comments(lowered).iter().all(is_kept), "{edits:?} lose a comment");
+    trials().check(&edited.models[0], &Limits::default())
+}
+
+fn sweep(fixture: &Fixture) {
+    let (lowered, report) = (&fixture.lowered, &fixture.reports()[0]);
+    let text = &lowered.sources.files[0].text;
+    let whole = Span::default().part(0..text.len());
+    let verdict = |report: &Report| (report.status, report.bound.filter(|_| report.status == Status::Safe));
+
+    let tokens = highlight::tokens(lowered, whole);
+    assert!(tokens.is_sorted_by(|a, b| a.span.end <= b.span.start));
+    shown(lowered, tokens.iter().map(|token| token.span));
+    assert!(structure::folds(lowered).is_sorted_by(|a, b| a.first < b.first));
+    for (_, entry) in outline::search(lowered, "") {
+        assert!(!entry.name.is_empty() && holds(entry.span, entry.name_span));
+        shown(lowered, [entry.span]);
+    }
+    let conversion = convert::file(lowered, FileId(0)).and_then(Result::ok).map(|fix| fix.edits);
+    for edits in conversion.into_iter().chain(format::edits(lowered).ok()) {
+        assert_eq!(verdict(&after(lowered, &edits, true)), verdict(report), "{edits:?}");
+    }
+
+    let is_honest = |fix: &Fix, keeps_comments| {
+        let is_safe = after(lowered, &fix.edits, keeps_comments).status == Status::Safe;
+        assert_eq!(fix.title.ends_with("safe)"), is_safe && report.status != Status::Safe, "{fix:?}");
+    };
+    for found in &report.diagnostics {
+        for it in fixes::at(fixture.subject(report), found.span.before(), &trials()) {
+            // Mending the marks of a comment changes what is one.
+            is_honest(&it.fix, it.diagnostic.fixes.is_empty());
+        }
+    }
+    for participant in &lowered.models[0].participants {
+        dual::at(fixture.subject(report), participant.header, true, &trials())
+            .inspect(|it| is_honest(it, true));
+    }
+    for it in &lowered.symbols.occurrences {
+        if let Ok(edits) = rename::rename(lowered, it.span.before(), "fresh") {
+            assert_eq!(verdict(&after(lowered, &edits, true)), verdict(report), "{edits:?}");
+        } else {
+            assert!(
+                report.status == Status::Invalid || it.span.file != FileId(0),
+                "{it:?} cannot be renamed"
+            );
+        }
+    }
+
+    for offset in (0..=text.len()).filter(|&at| text.is_char_boundary(at)) {
+        let cursor = whole.part(offset..offset);
+        shown(lowered, navigation::definition(lowered, cursor));
+        shown(lowered, navigation::references(lowered, cursor).iter().map(|it| it.span));
+        shown(lowered, rename::prepare(lowered, cursor).map(|(span, _)| span));
+        shown(lowered, describe::at(lowered, cursor).map(|it| it.span));
+        assert!(
+            project::system_at(lowered, cursor, true).is_none_or(|it| project::project(lowered, it).is_ok())
+        );
+        let chain = structure::selections(lowered, &[cursor.start]).remove(0);
+        assert!(chain.last() == Some(&whole) && chain.is_sorted_by(|&inner, &outer| holds(outer, inner)));
+        let found = completion::at(lowered, cursor);
+        let is_on_one_line = !lowered.sources.text(found.span).contains(['\r', '\n']);
+        assert!(found.items.is_empty() || (holds(found.span, cursor) && is_on_one_line), "at {offset}");
+    }
+}
+
+#[track_caller]
+fn holds_for(text: &str) {
+    let swept = std::panic::catch_unwind(|| sweep(&Fixture::new(text)));
+    assert!(swept.is_ok(), "in {text:?}");
+}
+
+#[test]
+fn valid_texts_with_comments_anywhere() {
+    for mut rng in generate::seeds(25) {
+        let (text, mut count) = (generate::valid(&mut rng), 0);
+        let mut comment = |word: &str| {
+            count += 1;
+            let is_type = !text.starts_with('.');
+            match rng.u8(..12) {
+                0 => format!("{word}/* {count}, {{ */ "),
+                1 if is_type => format!("{word}-- {count} }}\n"),
+                _ => word.to_owned(),
+            }
+        };
+        holds_for(&text.split_inclusive([' ', '\n']).map(&mut comment).collect::<String>());
+    }
+}
+
+#[test]
+fn broken_texts() {
+    for mut rng in generate::seeds(100) {
+        holds_for(&generate::broken(&mut rng));
+    }
+}
+
+#[test]
+fn texts_as_they_are_typed() {
+    for text in [
+        "Käufer: rec x . B!m<名>; { -- c\r\n  B?ok; x, /* d */ B?no; end}\rB: Käufer?m<名>; end",
+        ".outputs\n.state graph -- c\nq0 1 ! m<名> é\n.marking q0\n.end\n.outputs B .state graph q 0?m q .marking q .end",
+    ] {
+        text.char_indices().for_each(|(end, _)| holds_for(&text[..end]));
+    }
+}
