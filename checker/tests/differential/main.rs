@@ -4,6 +4,7 @@
 
 mod findings;
 mod generate;
+mod properties;
 mod reference;
 
 use std::collections::BTreeMap;
