@@ -32,17 +32,25 @@ fn one_bound_of_a_directed_system() {
         WRONG_LABEL,
         "a.txt",
         "CSA: T\nBasic: T\nreduced 1-exhaustive: T\nreduced 1-safe: F\n\
-         Traces violating progress: []\nTraces violating eventual reception: [A->B!x<int>]\n",
+         Traces violating progress: [A->B!x<int>]\nTraces violating eventual reception: [A->B!x<int>]\n",
     );
 }
 
 #[test]
 fn one_bound_of_a_system_with_choices_between_partners() {
-    let lines = |cibi| format!("CSA: T\nreduced 1-OBI: T\nreduced 1-SIBI: F\n{cibi}reduced 1-exhaustive: T\nreduced 1-safe: T\n");
+    let lines = |cibi| {
+        format!(
+            "CSA: T\nreduced 1-OBI: T\nreduced 1-SIBI: F\n{cibi}reduced 1-exhaustive: T\nreduced 1-safe: T\n"
+        )
+    };
     answers(LATE_RACE, "a.txt 1", &lines(""));
     answers(LATE_RACE, "a.txt 1 --cibi", &lines("reduced 1-CIBI: F\n"));
     let asked = "A: {B?now; end, C?late; end}\nB: A!now; end\nC: end\n";
-    answers(asked, "a.txt --cibi", "CSA: T\nreduced 1-OBI: T\nreduced 1-SIBI: T\nreduced 1-exhaustive: T\nreduced 1-safe: T\n");
+    answers(
+        asked,
+        "a.txt --cibi",
+        "CSA: T\nreduced 1-OBI: T\nreduced 1-SIBI: T\nreduced 1-exhaustive: T\nreduced 1-safe: T\n",
+    );
 }
 
 #[test]
@@ -77,20 +85,33 @@ fn arguments_come_in_any_order_and_those_of_the_runtime_are_dropped() {
 
 #[test]
 fn a_directed_system_is_answered_without_its_interleavings() {
-    answers(&pipeline(500), "a.txt 4 --memory-limit 8", "CSA: T\nBasic: T\nreduced 4-exhaustive: T\nreduced 4-safe: T\n");
+    answers(
+        &pipeline(500),
+        "a.txt 4 --memory-limit 8",
+        "CSA: T\nBasic: T\nreduced 4-exhaustive: T\nreduced 4-safe: T\n",
+    );
 }
 
 #[test]
 fn a_run_without_an_answer_never_reads_as_success() {
-    let refused = [compat("A: B!x", "a.txt"), compat(BACKLOG, "a.txt one"), compat(BACKLOG, "b.txt"), compat(BACKLOG, "a.txt --wrong"), run(["compat"])];
+    let refused = [
+        compat("A: B!x", "a.txt"),
+        compat(BACKLOG, "a.txt one"),
+        compat(BACKLOG, "b.txt"),
+        compat(BACKLOG, "a.txt --wrong"),
+        run(["compat"]),
+    ];
     for ran in refused {
         assert_eq!((ran.status, ran.stdout), (2, coloured("Valid input: F\n")));
         assert!(ran.stderr.contains("error"));
     }
-    for args in ["a.txt 1 --memory-limit 1 --noreduce", "a.txt 1 8 --memory-limit 1"] {
+    for args in ["a.txt 1 --memory-limit 1 --noreduce", "a.txt 1 8 --time-limit 0.000000001"] {
         let ran = compat(&crowd(40, ""), args);
         assert_eq!(ran.status, 3, "{ran:?}");
-        assert!(ran.stdout.ends_with(&coloured("Finished: F\n")) && ran.stderr.contains("memory limit"), "{ran:?}");
+        assert!(
+            ran.stdout.ends_with(&coloured("Finished: F\n")) && ran.stderr.contains("ran out"),
+            "{ran:?}"
+        );
     }
 }
 

@@ -4,6 +4,7 @@
 mod common;
 
 mod capacities;
+mod compat;
 mod corpus;
 mod examples;
 mod explain;
@@ -14,6 +15,7 @@ mod interface;
 mod interpreter;
 mod limits;
 mod pipelines;
+mod properties;
 mod sarif;
 mod systems;
 mod terminal;

@@ -46,9 +46,12 @@ fn hold_to(path: &Path, expected: &Value) -> usize {
     let mut compared = 0;
     for (bound, row) in by_bound.as_object().unwrap() {
         let ran = run(["properties", "--format", "json", "--bound", bound, path.to_str().unwrap()]);
-        let (ours, fixed) = (ran.json(), FIXED.iter().filter_map(|&field| Some((field, expected.get(field)?))));
+        let (ours, fixed) =
+            (ran.json(), FIXED.iter().filter_map(|&field| Some((field, expected.get(field)?))));
         assert_eq!(ran.status, if expected["verdict"] == "invalid" { 2 } else { 0 }, "{}", path.display());
-        for (field, value) in row.as_object().unwrap().iter().map(|(field, value)| (&field[..], value)).chain(fixed) {
+        for (field, value) in
+            row.as_object().unwrap().iter().map(|(field, value)| (&field[..], value)).chain(fixed)
+        {
             assert_eq!(ours[field], *value, "{field} of {} at bound {bound}", path.display());
             assert_eq!(ours["witnesses"].get(field).is_some(), *value == false, "a witness for each no");
             compared += 1;
@@ -90,7 +93,10 @@ fn the_text_has_witnesses_a_table_and_what_follows() {
 fn json_is_for_the_one_bound() {
     let (_, low) = answers(TWO_AT_A_TIME, &["--bound", "1"]);
     assert_eq!((&low["bound"], &low["exhaustive"], &low["limit"]), (&json!(1), &json!(false), &Value::Null));
-    assert_eq!(low["witnesses"]["exhaustive"]["trace"], json!([{"from": "A", "to": "B", "kind": "send", "message": "x"}]));
+    assert_eq!(
+        low["witnesses"]["exhaustive"]["trace"],
+        json!([{"from": "A", "to": "B", "kind": "send", "message": "x"}])
+    );
     assert_eq!(answers(TWO_AT_A_TIME, &["--bound", "2"]).1["exhaustive"], true);
 }
 
@@ -110,7 +116,11 @@ fn a_limit_leaves_unknown_only_what_was_not_found() {
     }
     let ran = run_on(system, &["properties", "--bound", "2", "--time-limit", "0.2"]);
     assert_eq!(ran.status, 3);
-    assert!(ran.stdout.contains("time limit of 0.2 s ran out before the answers marked `?`"), "{}", ran.stdout);
+    assert!(
+        ran.stdout.contains("time limit of 0.2 s ran out before the answers marked `?`"),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::{Limit, Place, TransitionId};
 pub enum Property {
     /// Communicating session automata: deterministic, and without mixed states.
     Csa,
-    /// Every state that only sends, or only receives, has one partner.
+    /// Every state has one partner. The paper leaves mixed states out; here they count.
     Directed,
     /// Synchronous multiparty compatibility.
     Synchronous,

@@ -138,13 +138,22 @@ fn stable(space: &Space, sheet: &mut Sheet, search: &Search) -> Result<(), Limit
 
 /// The shortest prefix after which a small search shows the goal to be out of reach, as it is at the end.
 fn shorten<'m>(space: &Space, moves: &'m [MoveId], goal: Goal) -> &'m [MoveId] {
-    let (mut low, mut high) = (0, moves.len());
+    // The messages that a receiver refuses are kept: they are why it waits.
+    let refused = |words: &[u64]| match goal {
+        Goal::Moves(p) => {
+            space.ports(words, p).iter().filter(|port| space.layout.length(words, port.link) > 0).count()
+        }
+        _ => 0,
+    };
+    let (mut low, mut high, at_the_end) = (0, moves.len(), refused(&space.after(moves)));
     while low < high && space.budget.poll().is_ok() {
-        let (middle, mut quest) = (low.midpoint(high), Quest::new(space));
+        let middle = low.midpoint(high);
+        let (words, mut quest) = (space.after(&moves[..middle]), Quest::new(space));
         quest.walk.most = SHORTENING_STATES;
-        match quest.reaches(&space.after(&moves[..middle]), goal) {
-            Ok(false) => high = middle,
-            Ok(true) | Err(_) => low = middle + 1,
+        if refused(&words) == at_the_end && quest.reaches(&words, goal) == Ok(false) {
+            high = middle;
+        } else {
+            low = middle + 1;
         }
     }
     &moves[..high]

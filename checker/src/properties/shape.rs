@@ -23,9 +23,7 @@ pub(super) fn flaws(system: &System) -> Vec<(Property, Flaw)> {
             let mixed = neighbours(&|a, b| a.direction != b.direction);
             not_csa =
                 not_csa.or(mixed).or_else(|| neighbours(&|a, b| action(a) == action(b) && a.to != b.to));
-            if mixed.is_none() {
-                not_directed = not_directed.or_else(|| neighbours(&|a, b| a.partner != b.partner));
-            }
+            not_directed = not_directed.or_else(|| neighbours(&|a, b| a.partner != b.partner));
         }
     }
     let found = [(Property::Csa, not_csa), (Property::Directed, not_directed)];

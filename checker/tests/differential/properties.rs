@@ -32,10 +32,10 @@ fn is_send_for(system: &System, send: TransitionId, receive: TransitionId) -> bo
 
 fn is_directed(system: &System) -> bool {
     system.automata.iter().all(|automaton| {
-        automaton.transitions.iter().all(|a| {
-            let siblings = || automaton.transitions.iter().filter(|b| b.from == a.from);
-            siblings().any(|b| b.direction != a.direction) || siblings().all(|b| b.partner == a.partner)
-        })
+        automaton
+            .transitions
+            .iter()
+            .all(|a| automaton.transitions.iter().all(|b| b.from != a.from || b.partner == a.partner))
     })
 }
 
@@ -202,7 +202,7 @@ fn shows_shape(system: &System, property: Property, a: TransitionId, b: Transiti
     (a.participant, s.from) == (b.participant, t.from)
         && match property {
             Property::Csa => s.direction != t.direction || (same_action(system, a, b) && s.to != t.to),
-            _ => property == Property::Directed && s.direction == t.direction && s.partner != t.partner,
+            _ => property == Property::Directed && s.partner != t.partner,
         }
 }
 
@@ -316,7 +316,7 @@ fn verify_conclusions(system: &System, table: &Table, k: u32) {
 fn verify(system: &System, tally: &mut BTreeMap<String, usize>) {
     let wanted = [&Property::ALL[..], &[Property::ReducedObi]].concat();
     let small = |k| Graph::bounded(system, k).filter(|graph| graph.nodes.len() <= MOST_NODES);
- let graphs: Vec<_> = (1..=BOUNDS).map_while(small).collect();
+    let graphs: Vec<_> = (1..=BOUNDS).map_while(small).collect();
     let table = properties(system, &wanted, 1..=graphs.len() as u32, &Budget::default());
     for (k, graph) in (1..).zip(&graphs) {
         for &property in wanted.iter().filter(|property| k == 1 || property.depends_on_bound()) {
