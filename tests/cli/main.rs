@@ -14,6 +14,7 @@ mod fmt;
 mod interface;
 mod interpreter;
 mod limits;
+mod parts;
 mod pipelines;
 mod properties;
 mod sarif;

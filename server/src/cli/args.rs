@@ -61,6 +61,9 @@ pub struct Check {
     /// How to write the results
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
+    /// Check the files together as one system, such as a DOT file for each role
+    #[arg(long)]
+    pub system: bool,
     /// For a safe system, also find a capacity for each channel that keeps senders from blocking for ever
     #[arg(long)]
     pub capacities: bool,

@@ -7,9 +7,16 @@ use super::args::{Check, Format};
 use super::exit::Exit;
 use super::tally::Tally;
 use super::{input, interrupt, json, ordered, output, sarif, search, text};
-use crate::front;
 use crate::model::{Lowered, Model};
 use crate::report::Status;
+
+/// What one worker reads and checks.
+enum Input {
+    /// A file, or why a path gave none.
+    File(Result<PathBuf, String>),
+    /// All the paths together.
+    System,
+}
 
 /// What the workers hand to the one thread that writes.
 enum Event {
@@ -28,10 +35,13 @@ struct Run<'a> {
 }
 
 pub fn run(args: &Check) -> io::Result<Exit> {
-    let files = input::files(&args.paths, input::CHECKABLE);
+    let inputs = match args.system {
+        true => vec![Input::System],
+        false => input::files(&args.paths, input::CHECKABLE).into_iter().map(Input::File).collect(),
+    };
     let (cores, stop) = (search::cores(), interrupt::watch());
-    let is_several = files.len() > 1 || args.paths.iter().any(|path| path.is_dir());
-    let run = Run { args, is_several, threads: (cores / files.len()).max(1) };
+    let is_several = inputs.len() > 1 || (!args.system && args.paths.iter().any(|path| path.is_dir()));
+    let run = Run { args, is_several, threads: (cores / inputs.len()).max(1) };
 
     let (mut tally, mut log, mut written) = (Tally::default(), sarif::Log::default(), Ok(()));
     let write = |text: &str| {
@@ -49,7 +59,7 @@ pub fn run(args: &Check) -> io::Result<Exit> {
         Event::Text(_) => {}
         Event::Sarif(system) => log.add(system),
     };
-    ordered::for_each(&files, cores, |file, emit| run.file(file, emit), consume);
+    ordered::for_each(&inputs, cores, |input, emit| run.input(input, emit), consume);
     written?;
 
     if interrupt::happened() {
@@ -64,15 +74,16 @@ pub fn run(args: &Check) -> io::Result<Exit> {
 }
 
 impl Run<'_> {
-    fn file(&self, file: &Result<PathBuf, String>, emit: &mut dyn FnMut(Event)) {
+    fn input(&self, input: &Input, emit: &mut dyn FnMut(Event)) {
         if interrupt::happened() {
             return;
         }
-        let read = |path: PathBuf| {
-            let name = self.args.stdin_filename.as_deref().filter(|_| input::is_stdin(&path));
-            Ok(front::read(name.unwrap_or(input::name(&path)), &input::bytes(&path)?))
+        let stdin_name = self.args.stdin_filename.as_deref();
+        let read = match input {
+            Input::File(path) => path.clone().and_then(|path| input::read_as(&path, stdin_name)),
+            Input::System => input::read_system(&self.args.paths, stdin_name),
         };
-        match file.clone().and_then(read) {
+        match read {
             Ok(lowered) => {
                 let models = lowered.models.iter().take_while(|_| !interrupt::happened());
                 models.for_each(|model| self.system(&lowered, model, emit));

@@ -23,8 +23,11 @@ const MOST_ROWS: usize = 400;
 #[derive(clap::Args)]
 pub struct Args {
     /// The file, or `-` for standard input
-    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
-    path: PathBuf,
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    paths: Vec<PathBuf>,
+    /// Read several files as one system, such as a DOT file for each role
+    #[arg(long)]
+    system: bool,
     /// What to write
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: Target,
@@ -75,7 +78,12 @@ pub fn run(args: &Args) -> io::Result<Exit> {
 
 fn export(args: &Args) -> Step<String> {
     check_flags(args)?;
-    let lowered = input::read(&args.path).map_err(output::error)?;
+    let lowered = match &args.paths[..] {
+        paths if args.system => input::read_system(paths, None),
+        [path] => input::read(path),
+        _ => Err("`export` takes one file, or with `--system` the parts of one system".into()),
+    };
+    let lowered = lowered.map_err(output::error)?;
     let model = chosen(&lowered, args.protocol.as_deref())?;
     if !model.is_valid() {
         let report = Report::new(model, None, &args.search.limits(&lowered));

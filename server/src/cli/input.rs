@@ -16,6 +16,9 @@ pub const OWN: &[&str] = &["kmc", "fsa", "cfsm"];
 /// The files of a folder that hold a whole system.
 pub const CHECKABLE: &[&str] = &["kmc", "fsa", "cfsm", "scr", "nuscr"];
 
+/// The files of a folder that can be parts of one system.
+const PARTS: &[&str] = &["kmc", "fsa", "cfsm", "dot"];
+
 pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -74,7 +77,23 @@ fn below(folder: &Path, extensions: &[&str]) -> Vec<Result<PathBuf, String>> {
 }
 
 pub fn read(path: &Path) -> Result<Lowered, String> {
-    Ok(front::read(name(path), &bytes(path)?))
+    read_as(path, None)
+}
+
+/// As [`read`], with a name for standard input.
+pub fn read_as(path: &Path, stdin_name: Option<&Path>) -> Result<Lowered, String> {
+    Ok(front::read(name_or(path, stdin_name), &bytes(path)?))
+}
+
+/// Reads these files, and those in these folders, as the parts of one system.
+pub fn read_system(paths: &[PathBuf], stdin_name: Option<&Path>) -> Result<Lowered, String> {
+    let part = |path: PathBuf| Ok((name_or(&path, stdin_name).to_owned(), bytes(&path)?));
+    let parts: Result<Vec<_>, _> = files(paths, PARTS).into_iter().map(|path| path.and_then(part)).collect();
+    parts.map(front::read_system)
+}
+
+fn name_or<'a>(path: &'a Path, stdin_name: Option<&'a Path>) -> &'a Path {
+    stdin_name.filter(|_| is_stdin(path)).unwrap_or(name(path))
 }
 
 /// One byte more than a file may have, at most: enough to refuse it, even if it has no end.

@@ -1,0 +1,85 @@
+//! Systems that span several files, and files that hold several systems.
+
+use crate::common::{Folder, root};
+
+const SENDER: &str = "digraph G {\n  0 -> 1 [label=\"r!hello()\"];\n}\n";
+const READER: &str = "digraph G {\n  0;\n  0 -> 1 [label=\"s?goodbye()\"];\n}\n";
+const PROTOCOLS: &str = "global protocol Ask(role A, role B) { ask() from A to B; }\n\
+                         global protocol Tell(role A, role B) { tell() from B to A; }\n";
+
+#[test]
+fn each_place_is_shown_in_its_own_file() {
+    let folder = Folder::with(&[("r.dot", READER), ("s.dot", SENDER)]);
+    let report = folder.run(&["check", "--system", "--format=json", "r.dot", "s.dot"]).json();
+    let fault = &report["diagnostics"][0];
+    assert!(report["file"] == "r.dot" && fault["file"] == "s.dot" && fault["line"] == 2, "{report}");
+    assert!(fault["related"][0]["file"] == "r.dot" && fault["related"][0]["line"] == 3, "{report}");
+    insta::assert_snapshot!(folder.run(&["check", "--system", "r.dot", "s.dot"]).stdout);
+
+    let log = folder.run(&["check", "--system", "--format=sarif", "."]).json();
+    assert_eq!(
+        log["runs"][0]["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
+        "s.dot"
+    );
+}
+
+#[test]
+fn a_system_with_an_unreadable_part_gets_no_verdict() {
+    let ran = Folder::with(&[("a.kmc", "A: end")]).run(&["check", "--system", "a.kmc", "absent.dot"]);
+    assert_eq!((ran.status, &*ran.stdout), (2, ""));
+}
+
+#[test]
+fn a_round_trip_through_dot_keeps_the_system() {
+    let checkout = std::fs::read_to_string(root().join("examples/safe/checkout.kmc")).unwrap();
+    for (text, names) in [
+        (&*checkout, &["Customer", "Shop", "Bank"][..]),
+        (crate::systems::HOSTILE_NAMES, &[r#"end"<b>x</b>&amp;\"#, "wrap:|x|"]),
+    ] {
+        let whole = Folder::with(&[("a", text)]);
+        let part = |(number, name)| {
+            (format!("{number}.dot"), whole.run(&["export", "--to=dot", "--participant", name, "a"]).stdout)
+        };
+        let parts = Folder::with(&names.iter().copied().enumerate().map(part).collect::<Vec<_>>());
+        // Mermaid's edges spell out every transition, with its partner and message in full.
+        let edges = |text: String| {
+            text.lines()
+                .filter_map(|line| line.split('"').nth(1).filter(|_| line.contains("-->|")).map(String::from))
+                .collect::<Vec<_>>()
+        };
+        let back = parts.run(&["export", "--to=mermaid", "--system", "."]);
+        assert_eq!(
+            edges(back.stdout),
+            edges(whole.run(&["export", "--to=mermaid", "a"]).stdout),
+            "{}",
+            back.stderr
+        );
+        assert_eq!(
+            parts.run(&["check", "--system", "."]).stdout.lines().last(),
+            whole.run(&["check", "a"]).stdout.lines().last()
+        );
+    }
+}
+
+#[test]
+fn each_protocol_has_its_own_line() {
+    let folder = Folder::with(&[("a.scr", PROTOCOLS)]);
+    let lines = folder.run(&["check", "--format=json", "."]).json_lines();
+    assert_eq!(lines.iter().map(|line| &line["protocol"]).collect::<Vec<_>>(), ["Ask", "Tell"]);
+    let shown = folder.run(&["check", "a.scr"]).stdout;
+    assert!(
+        shown.starts_with("Ask: safe: 1-MC") && shown.ends_with("checked 2 systems: 2 safe\n"),
+        "{shown}"
+    );
+}
+
+#[test]
+fn export_projects_the_chosen_protocol() {
+    let folder = Folder::with(&[("a.scr", PROTOCOLS)]);
+    let unchosen = folder.run(&["export", "--to=types", "a.scr"]);
+    assert!(unchosen.status == 2 && unchosen.stderr.contains("`Ask` and `Tell`"), "{unchosen:?}");
+    assert_eq!(
+        folder.run(&["export", "--to=types", "--protocol=Tell", "a.scr"]).stdout,
+        "A: B?tell; end\n\nB: A!tell; end\n"
+    );
+}
