@@ -6,11 +6,17 @@ pub const UNKNOWN: &str = "P: rec x . Q!a; Q!a; Q?b; x\nQ: rec x . P!b; P?a; x\n
 pub const INVALID: &str = "A: C!a; end\n";
 pub const NEEDS_TWO: &str = "A: B!a; B!a; B?a; B?a; end\nB: A!a; A!a; A?a; A?a; end\n";
 
-/// No bound is enough, and each one multiplies the work: only a limit ends this search.
-pub const ENDLESS: &str = "-- kmc: max-bound 100
-A: rec x . {B!on; B!on; B?credit; x, B!off; B!off; B?credit; x}
-B: rec x . A!credit; {A?on; C!on; x, A?off; C!off; x}
-C: rec x . {B?on; x, B?off; x}
+/// A proof must visit a queue with each of 2^40 contents, so only a limit ends this search.
+pub const ENDLESS: &str = "-- kmc: max-bound 50
+Clock:
+  A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick;
+  A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick;
+  A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick;
+  A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick; A!tick;
+  A!stop; end
+A: rec x . {Clock?tick; {B!on; x, B!off; x}, Clock?stop; C!wake; B!stop; end}
+B: C?wake; rec x . {A?on; C!on; x, A?off; C!off; x, A?stop; C!stop; end}
+C: A?wake; B!wake; rec x . {B?on; x, B?off; x, B?stop; end}
 ";
 
 pub const HOSTILE_NAMES: &str = include_str!("hostile-names.fsa");

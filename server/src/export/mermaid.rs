@@ -62,7 +62,7 @@ pub fn chart(chart: &Chart, most_rows: usize) -> String {
         });
     }
     for &id in &lanes {
-        let activity = chart.words.activity(chart.end.place(id)).replace('`', "");
+        let activity = chart.activity(id).replace('`', "");
         lines.push(format!("Note over p{}: {}", id.0, escaped(&activity)));
     }
     lines.join("\n  ") + "\n"

@@ -44,6 +44,18 @@ impl Chart<'_> {
         let place: Place = self.end.place(participant);
         let state = self.words.model.state(place).name.as_deref();
         let state = state.map(|name| format!(", at `{}`,", clip(name, super::MAX_LABEL))).unwrap_or_default();
-        format!("{}{state} {}", self.words.subject(participant), self.words.activity(place))
+        format!("{}{state} {}", self.words.subject(participant), self.activity(participant))
+    }
+
+    /// What a participant does in the end, without a subject. One whose message has come is not waiting.
+    pub fn activity(&self, participant: ParticipantId) -> String {
+        let place = self.end.place(participant);
+        let mut enabled = self.words.branches(place);
+        enabled.retain(|&id| self.end.is_enabled(&self.words.model.system, id));
+        if self.words.is_waiting(place) && !enabled.is_empty() {
+            format!("can read {}", self.words.exchanges(&enabled))
+        } else {
+            self.words.activity(place)
+        }
     }
 }
