@@ -97,6 +97,7 @@ fn a_limit_ends_the_search_as_unknown() {
         let report = ran.json();
         let position = codes(&report).iter().position(|&code| code == "limit-reached").unwrap();
         assert_eq!(ran.status, 3);
+        assert!(!ran.stdout.contains("Try bounds"), "larger bounds are no remedy here: {report}");
         assert!(report["diagnostics"][position]["message"].as_str().unwrap().contains(named), "{report}");
     }
 }

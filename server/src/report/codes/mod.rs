@@ -33,21 +33,26 @@ pub(super) fn collect(words: &Words, outcome: Option<&Outcome>, limits: &Limits,
     found.add(dead, |(id, cause)| dead_transition::diagnostic(words, id, cause));
 
     let Some(outcome) = outcome else { return };
-    found.add(&outcome.findings, |finding| diagnostic(words, finding, outcome.verdict));
+    found.add(&outcome.findings, |finding| diagnostic(words, finding, outcome));
     let limit = outcome.limit.filter(|_| outcome.verdict == Verdict::Unknown);
     found.add(limit, |limit| limit_reached::diagnostic(words, limit, outcome, limits));
 }
 
-fn diagnostic(words: &Words, finding: &Finding, verdict: Verdict) -> Diagnostic {
+fn diagnostic(words: &Words, finding: &Finding, outcome: &Outcome) -> Diagnostic {
     let draft = match &finding.problem {
         Problem::Unread { send, reader, instead } => unsafe_queue::draft(words, *send, *reader, instead),
         Problem::Stuck { receiver, awaited, cycle } => {
             stuck_receiver::draft(words, *receiver, awaited, cycle, &finding.trace)
         }
         Problem::NoRoom { bound, sender, blocked, others_fit } => {
-            no_room::draft(words, *bound, *sender, blocked, *others_fit, &finding.trace)
+            let mut draft = no_room::draft(words, *bound, *sender, blocked, *others_fit, &finding.trace);
+            // Where time or memory ran out first, a larger maximum would change nothing.
+            if outcome.limit.is_none() {
+                no_room::advise(words, *bound, blocked[0], &mut draft.diagnostic);
+            }
+            draft
         }
-        Problem::Race { receiver, rivals } => ibi_violation::draft(words, *receiver, rivals, verdict),
+        Problem::Race { receiver, rivals } => ibi_violation::draft(words, *receiver, rivals, outcome.verdict),
     };
     draft.witnessed_by(finding)
 }

@@ -3,7 +3,7 @@
 use kmc_checker::{Configuration, Place, TransitionId};
 
 use super::draft::Draft;
-use crate::diagnostic::{Code, Severity};
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::report::larger_bound;
 use crate::report::words::Words;
 
@@ -22,23 +22,10 @@ pub fn draft<'a>(
         true => (Code::ObiViolation, ", though other branches of this choice do"),
         false => (Code::NonExhaustiveSend, ""),
     };
-    let larger = larger_bound(bound);
-    let message = format!(
-        "{who} finds no room to send {}{choice}: {} is full at bound {bound}. {}",
-        words.exchange(send),
-        words.queue(channel),
-        larger.map_or("No larger bound can be tried.".into(), |larger| format!("Try bounds up to {larger}.")),
-    );
-    let how = larger
-        .map(|k| format!("Write `-- kmc: max-bound {k}` in the file, or run `check --max-bound {k}`. "));
+    let (what, queue) = (words.exchange(send), words.queue(channel));
+    let message = format!("{who} finds no room to send {what}{choice}: {queue} is full at bound {bound}.");
 
     let mut draft = Draft::new(words, code, Severity::Warning, send, message, "the queue is full");
-    draft.diagnostic.help = Some(format!(
-        "{}If the queue fills at every bound, make {} wait for {} to catch up.",
-        how.unwrap_or_default(),
-        words.name(channel.from),
-        words.name(channel.to),
-    ));
     draft.relate(blocked, |id| format!("there is no room for {} either", words.exchange(id)));
     draft.relate(&words.sends_and_receives(sender).0, |id| {
         format!("there is room for {}", words.exchange(id))
@@ -47,4 +34,18 @@ pub fn draft<'a>(
         draft.relate_place(end.place(channel.to));
     }
     draft
+}
+
+/// Says what to try next, now that the bounds have run out.
+pub fn advise(words: &Words, bound: u32, send: TransitionId, diagnostic: &mut Diagnostic) {
+    let channel = words.model.system.channel(send);
+    let mut help = String::new();
+    if let Some(k) = larger_bound(bound) {
+        diagnostic.message += &format!(" Try bounds up to {k}.");
+        help = format!("Write `-- kmc: max-bound {k}` in the file, or run `check --max-bound {k}`. ");
+    }
+    let (sender, reader) = (words.name(channel.from), words.name(channel.to));
+    diagnostic.help = Some(format!(
+        "{help}If the queue fills at every bound, make {sender} wait for {reader} to catch up."
+    ));
 }
