@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{check, codes};
+use crate::common::{check, codes, root};
 
 const TYPES: &str = "-- Un café\nZoé: Bar!thé; Bar!café; end\nBar: Zoé?thé; Zoé?eau; end\n";
 const MACHINES: &str = "-- Un café\n.outputs Zoé\n.state graph\ndébut Bar ! café fin\n.marking début\n.end\n\
@@ -96,4 +96,12 @@ fn a_near_miss_names_its_cause() {
         assert!(report["diagnostics"][0]["message"].as_str().unwrap().contains(cause), "{report}");
         assert!(verdict == "safe" || codes(&report).len() == 1, "{report}");
     }
+}
+
+#[test]
+fn the_manuals_examples_are_safe() {
+    let page = std::fs::read_to_string(root().join("docs/notation.md")).unwrap();
+    let examples = page.split("```kmc").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let verdicts: Vec<_> = examples.map(|text| check(text)["verdict"].clone()).collect();
+    assert_eq!(verdicts, ["safe", "safe"]);
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Style;
-use crate::front::{is_name, is_word, normal};
+use crate::front::{is_name, is_word, normal, signature};
 use crate::model::Model;
 
 pub(super) struct Names {
@@ -73,11 +73,13 @@ fn identifier(name: &str, style: Style, fallback: &str) -> String {
 }
 
 fn message(spelling: &str, style: Style) -> String {
-    if style == Style::Machines && is_word(spelling) && !spelling.ends_with('<') {
-        return spelling.to_owned();
+    let is_legal = |word: &str| style == Style::Machines && is_word(word) && !word.ends_with('<');
+    let signature = signature(spelling);
+    if let Some(word) = [spelling, &signature].into_iter().find(|word| is_legal(word)) {
+        return word.to_owned();
     }
-    let bracketed = |(open, close)| spelling.strip_suffix(close)?.split_once(open);
-    let (label, payload) = [('<', '>'), ('(', ')')].into_iter().find_map(bracketed).unwrap_or((spelling, ""));
+    let (label, payload) =
+        signature.strip_suffix('>').and_then(|open| open.split_once('<')).unwrap_or((&signature, ""));
     match (identifier(label, style, "m"), identifier(payload, style, "")) {
         (label, payload) if payload.is_empty() => label,
         (label, payload) => format!("{label}<{payload}>"),

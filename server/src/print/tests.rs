@@ -42,6 +42,18 @@ fn a_legal_name_is_kept_and_the_one_that_would_clash_gives_way() {
     assert_eq!(printed, "0: 1!a_b_2<x>; 1!a_b<x>; 1!m; end\n");
 }
 
+#[test]
+fn a_message_of_scribble_loses_the_names_of_its_payloads() {
+    let mut model = read("A: B!a; B!b; B!c; end B: end");
+    model.messages = ["image(data: Bytes)", "add(int, int)", "ready()"].map(String::from).into();
+    let printed = |style| participant(&model, ParticipantId(0), style).unwrap();
+    assert_eq!(printed(Style::Types), "A: B!image<Bytes>; B!add<int_int>; B!ready; end\n");
+    assert!(
+        printed(Style::Machines)
+            .contains("q0 B ! image<Bytes> q1\nq1 B ! add<int,int> q2\nq2 B ! ready() q3")
+    );
+}
+
 fn ladder(rungs: usize, second_target: impl Fn(usize) -> String) -> Model {
     let lines: String =
         (0..rungs).map(|n| format!("q{n} B ! a q{}\nq{n} B ! b {}\n", n + 1, second_target(n))).collect();

@@ -7,7 +7,7 @@ use tree_sitter::Tree;
 use super::Text;
 use crate::diagnostic::Diagnostic;
 use crate::front::limits::{self, MAX_NESTING, MAX_PARTICIPANTS};
-use crate::front::{problems, syntax};
+use crate::front::syntax;
 use crate::model::Notation;
 use crate::source::{FileId, Span};
 
@@ -198,10 +198,7 @@ fn cuts(text: &str) -> (Vec<usize>, &'static str) {
 /// Refuses, in one pass over the bytes, what would take the parser long to find too large.
 pub(in crate::front) fn screen(text: &str) -> Result<(), Box<Diagnostic>> {
     let span = |at: usize, length: usize| Span::default().part(at..at + length);
-    if let Some(at) = text.find('\0') {
-        let message = "This is not a text file: it holds a zero byte.";
-        return Err(problems::syntax(span(at, 1), message).with_help("Save it as UTF-8.").into());
-    }
+    syntax::check_text(text)?;
     if text.len() <= MAX_NESTING {
         return Ok(());
     }
