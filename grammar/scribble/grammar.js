@@ -21,11 +21,6 @@ function lenient(first, ...rest) {
   return prec.right(seq(first, ...rest.map(part => optional(part))));
 }
 
-/** @param {RuleOrLiteral} item */
-function commas(item) {
-  return prec.right(seq(item, repeat(prec.right(seq(',', optional(item))))));
-}
-
 module.exports = grammar({
   name: 'scribble',
 
@@ -55,7 +50,12 @@ module.exports = grammar({
 
     import: $ => lenient('import', $.path, lenient('as', $.name), ';'),
 
-    path: $ => prec.right(seq($.name, repeat(lenient('.', $.name)))),
+    path: $ => prec.right(seq($.name, repeat($._segment))),
+
+    // Inside a `repeat`, a lenient construct would end at its first part unless it had a rule of its own.
+    _segment: $ => lenient('.', $.name),
+    _receiver: $ => lenient(',', field('receiver', $._role)),
+    _branch: $ => lenient('or', $.block),
 
     type_declaration: $ => lenient(
       choice('type', 'data', 'sig'),
@@ -95,7 +95,7 @@ module.exports = grammar({
     message: $ => lenient(
       choice(lenient(field('label', alias($.name, $.label)), $.payload), $.payload),
       lenient('from', field('sender', $._role)),
-      lenient('to', commas(field('receiver', $._role))),
+      lenient('to', field('receiver', $._role), repeat1($._receiver)),
       ';',
     ),
 
@@ -105,7 +105,7 @@ module.exports = grammar({
       'choice',
       lenient('at', field('chooser', $._role)),
       $.block,
-      repeat1(lenient('or', $.block)),
+      repeat1($._branch),
     ),
 
     recursion: $ => lenient('rec', field('label', alias($.name, $.variable)), $.block),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::names::{normal, quote};
-use super::problems::syntax;
+use super::problems::{suspect, syntax};
 use super::unsupported;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, SourceFile, Span};
@@ -204,11 +204,7 @@ impl<'a> Parser<'a, '_> {
         let label = self.attributes()?;
         let edge = start.to(self.previous());
         if path.len() == 1 {
-            // `0 1 [label=...]` is legal DOT, but it is two states and no edge.
-            let arrow_lost = label.is_none()
-                && !self.starts_line()
-                && matches!(self.next().kind, Kind::Word | Kind::Quoted);
-            return if arrow_lost { Err(self.expected("`->` or `;`", true)) } else { Ok(()) };
+            return self.lone_state(label);
         }
         let Some(label) = label.or(self.default_label) else {
             let message = format!("This edge has no action. Expected a label such as {}.", label::EXAMPLE);
@@ -225,6 +221,23 @@ impl<'a> Parser<'a, '_> {
             }
         }
         Ok(())
+    }
+
+    /// `0 1 [label="a!m"]` is legal DOT, but as two states and no edge it would drop an action unseen.
+    fn lone_state(&mut self, label: Option<Span>) -> Parsed<()> {
+        let state_follows = !self.starts_line() && matches!(self.next().kind, Kind::Word | Kind::Quoted);
+        match label {
+            None if state_follows => Err(self.expected("`->` or `;`", true)),
+            Some(label)
+                if self.text(label).ends_with(')')
+                    && label::action(&self.file.text, label, label).is_ok() =>
+            {
+                let problem = suspect(label, "This label is on a state, where it is not an action.");
+                self.builder.problems.push(problem.with_help("An edge is written `0 -> 1 [label=...]`."));
+                Ok(())
+            }
+            _ => Ok(()),
+        }
     }
 
     fn node(&mut self) -> Option<Span> {

@@ -17,6 +17,8 @@ pub(super) struct Cursor<'t> {
     pub at: usize,
     pub comments: Vec<Span>,
     pub keywords: Vec<Span>,
+    /// The error for a last comment that is never closed.
+    pub unclosed: Option<Diagnostic>,
 }
 
 impl<'t> Cursor<'t> {
@@ -36,7 +38,8 @@ impl<'t> Cursor<'t> {
                 more = walk.goto_parent();
             }
         }
-        Self { file, tokens, at: 0, comments, keywords: Vec::new() }
+        let unclosed = comments.last().and_then(|&last| unclosed(&file.text[last.range()], last));
+        Self { file, tokens, at: 0, comments, keywords: Vec::new(), unclosed }
     }
 
     pub fn text(&self, span: Span) -> &'t str {
@@ -166,10 +169,10 @@ impl<'t> Cursor<'t> {
         self.expect(close)
     }
 
-    /// Skips the bracket that is next with all that it holds, but never a `;`.
+    /// Skips the bracket that is next with all that it holds, but no `;` other than that of an interval.
     pub fn skip_group(&mut self) {
         let mut depth = 0;
-        while !self.at_end() && !self.is(";") {
+        while !self.at_end() && (!self.is(";") || self.peek(2) == "]") {
             depth += match self.peek(0) {
                 "{" | "[" => 1,
                 "}" | "]" => -1,
@@ -177,6 +180,19 @@ impl<'t> Cursor<'t> {
             };
             self.take();
             if depth <= 0 {
+                return;
+            }
+        }
+    }
+
+    /// Skips the rest of a header, and the body after it.
+    pub fn skip_definition(&mut self) {
+        let mut depth = 0;
+        while !(self.at_end() || (depth == 0 && (self.is("}") || self.at_protocol())) || self.is("global")) {
+            depth += i32::from(self.is("{")) - i32::from(self.is("}"));
+            let closes = self.is("}") && depth == 0;
+            self.take();
+            if closes {
                 return;
             }
         }
@@ -228,25 +244,24 @@ impl<'t> Cursor<'t> {
             _ => None,
         }
     }
+}
 
-    /// The error for a last comment that runs to the end of the text for want of its closing mark.
-    pub fn unclosed_comment(&self) -> Option<Diagnostic> {
-        let last = *self.comments.last()?;
-        let (mut rest, mut depth) = (self.text(last).as_bytes(), 0);
-        let close = match rest {
-            [b'/', b'*', .., b'*', b'/'] | [b'/', b'/', ..] | [b'(', b'*', b')', ..] => return None,
-            [b'/', ..] => "*/",
-            _ => "*)",
+/// The error for a comment that runs to the end of the text for want of its closing mark.
+fn unclosed(comment: &str, span: Span) -> Option<Diagnostic> {
+    let (mut rest, mut depth) = (comment.as_bytes(), 0);
+    let close = match rest {
+        [b'/', b'*', .., b'*', b'/'] | [b'/', b'/', ..] | [b'(', b'*', b')', ..] => return None,
+        [b'/', ..] => "*/",
+        _ => "*)",
+    };
+    while close == "*)" && !rest.is_empty() {
+        (rest, depth) = match rest {
+            [b'(', b'*', b')', rest @ ..] => (rest, depth),
+            [b'(', b'*', rest @ ..] => (rest, depth + 1),
+            [b'*', b')', ..] if depth == 1 => return None,
+            [b'*', b')', rest @ ..] => (rest, depth - 1),
+            _ => (&rest[1..], depth),
         };
-        while close == "*)" && !rest.is_empty() {
-            (rest, depth) = match rest {
-                [b'(', b'*', b')', rest @ ..] => (rest, depth),
-                [b'(', b'*', rest @ ..] => (rest, depth + 1),
-                [b'*', b')', ..] if depth == 1 => return None,
-                [b'*', b')', rest @ ..] => (rest, depth - 1),
-                _ => (&rest[1..], depth),
-            };
-        }
-        Some(syntax(last.part(0..2), format!("Expected `{close}`: this comment is never closed.")))
     }
+    Some(syntax(span.part(0..2), format!("Expected `{close}`: this comment is never closed.")))
 }

@@ -37,7 +37,7 @@ pub(super) fn module(at: &mut Cursor) -> Module {
             }
         }
     }
-    let unclosed = at.unclosed_comment();
+    let unclosed = at.unclosed.take();
     module.lost_definition |= unclosed.is_some();
     let mut left: Vec<Diagnostic> = coming.problems.finish().into_iter().chain(unclosed).collect();
     if module.protocols.is_empty() {
@@ -123,14 +123,12 @@ fn protocol(at: &mut Cursor, protocol: &mut Protocol) {
     let opened = outcome.and_then(|()| if at.is("{") { Ok(()) } else { Err(at.expected("`{`")) });
     if let Some(problem) = refusal.or(opened.err().map(|problem| *problem)) {
         protocol.problems.push(problem);
-        while !(at.at_end() || at.is("{") || at.at_protocol() || statements::at_statement(at)) {
+        while !(is_foreign || at.at_end() || at.is("{") || at.at_protocol() || statements::at_statement(at)) {
             at.take();
         }
     }
     if is_foreign {
-        while !(at.at_end() || at.at_protocol()) {
-            at.take();
-        }
+        at.skip_definition();
     } else {
         statements::body(at, protocol);
     }

@@ -1,6 +1,7 @@
 //! Finds what each name stands for, and the errors that show in one protocol alone.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,7 +13,8 @@ use crate::front::problems::{Problems, syntax};
 use crate::front::unsupported;
 use crate::source::Span;
 
-/// Suggestions cost a pass over all the candidates, so only this many are looked at.
+/// A suggestion costs a pass over the candidates, so a scope makes only so many, among so many.
+const SUGGESTIONS: usize = 20;
 const CANDIDATES: usize = 200;
 
 /// Names by the position of their first definition.
@@ -21,6 +23,7 @@ pub(super) struct Scope<'t> {
     text: &'t str,
     spans: Vec<Span>,
     positions: FxHashMap<Cow<'t, str>, usize>,
+    suggested: Cell<usize>,
 }
 
 impl<'t> Scope<'t> {
@@ -30,7 +33,7 @@ impl<'t> Scope<'t> {
         for (position, span) in spans.iter().enumerate() {
             positions.entry(normal(&text[span.range()])).or_insert(position);
         }
-        Self { text, spans, positions }
+        Self { text, spans, positions, suggested: Cell::new(0) }
     }
 
     pub fn find(&self, name: Span) -> Option<usize> {
@@ -63,7 +66,9 @@ impl<'t> Scope<'t> {
         let name = &self.text[span.range()];
         let message = format!("There is no {kind} {} {place}.", quote(name));
         let problem = |message| Diagnostic::error(code, span, message).with_label("not defined");
-        match closest(name, self.names().take(CANDIDATES)).filter(|&meant| meant != name) {
+        let candidates =
+            if self.suggested.replace(self.suggested.get() + 1) < SUGGESTIONS { CANDIDATES } else { 0 };
+        match closest(name, self.names().take(candidates)).filter(|&meant| meant != name) {
             Some(meant) => problem(format!("{message} Did you mean {}?", quote(meant))).with_fix(
                 format!("Change to {}", quote(meant)),
                 [span],
@@ -118,14 +123,19 @@ pub(super) fn resolve<'t>(text: &'t str, module: &mut Module) -> Names<'t> {
         headers: module.protocols.iter().map(header).collect(),
         lost_definition: module.lost_definition,
     };
+    for again in 0..module.protocols.len() {
+        let Some(problem) = names.protocols.duplicate(again, Code::DuplicateProtocol) else { continue };
+        // Every `do` finds the first, so through it the error reaches all who use the name.
+        let first = names.protocols.find(problem.span);
+        for owner in first.into_iter().chain((!module.protocols[again].aux).then_some(again)) {
+            module.protocols[owner].problems.push(problem.clone());
+        }
+    }
     for (position, protocol) in module.protocols.iter_mut().enumerate() {
         let (own, problems) = (&names.headers[position], &mut protocol.problems);
         let well_formed = !problems.has_errors();
-        let duplicates = (names.protocols.duplicate(position, Code::DuplicateProtocol).into_iter())
-            .chain(
-                (0..protocol.roles.len())
-                    .filter_map(|at| own.roles.duplicate(at, Code::DuplicateParticipant)),
-            )
+        let duplicates = (0..protocol.roles.len())
+            .filter_map(|at| own.roles.duplicate(at, Code::DuplicateParticipant))
             .chain(
                 (0..own.parameters.len()).filter_map(|at| own.parameter_names.duplicate(at, Code::Syntax)),
             );

@@ -99,7 +99,7 @@ impl<'t> Parser<'t, '_> {
             self.open.last().map(|&(block, _)| self.protocol.blocks[block].span).unwrap_or_default();
         let in_branch = matches!(self.open.last(), Some((_, Kind::Branch)));
         if self.at.at_end() || (self.at.at_protocol() && !self.at.is("nested")) {
-            if !self.protocol.problems.has_errors() && self.at.unclosed_comment().is_none() {
+            if !self.protocol.problems.has_errors() && self.at.unclosed.is_none() {
                 self.report(syntax(
                     self.suspect.unwrap_or(innermost),
                     "Expected `}`: this block is never closed.",
@@ -166,7 +166,9 @@ impl<'t> Parser<'t, '_> {
         let (start, body) = (self.at.next(), self.protocol.blocks.len());
         if let Some(feature) = self.foreign_statement() {
             let span = self.at.take();
-            self.at.eat("protocol");
+            if self.at.eat("protocol") {
+                self.at.skip_definition();
+            }
             return Err(unsupported(span, format!("{feature} not supported.")).into());
         }
         if self.at.at_reserved_label() {
@@ -209,7 +211,7 @@ impl<'t> Parser<'t, '_> {
     fn foreign_statement(&self) -> Option<&'static str> {
         match (self.at.peek(0), self.at.peek(1)) {
             (_, "from" | "(" | ".") => None,
-            ("connect", _) | (_, "connect") => Some("`connect` is"),
+            ("connect", _) | (_, "connect" | "connects") => Some("`connect` is"),
             ("disconnect", _) => Some("`disconnect` is"),
             ("wrap", _) => Some("`wrap` is"),
             ("par" | "parallel", "{") => Some("Parallel blocks are"),

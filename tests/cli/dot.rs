@@ -1,0 +1,244 @@
+//! DOT files, alone, together and included.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use kmc_checker::{ParticipantId, StateId};
+use kmc_lsp::front;
+use kmc_lsp::model::Model;
+use serde_json::Value;
+
+use crate::common::{Folder, codes, root, run, shared};
+use crate::mutation;
+
+const CLIENT: &str =
+    "digraph C {\n  0;\n  0 -> 1 [label=\"S!get(id: i32)\", ];\n  1 -> 0 [label=\"S?page()\", ];\n}\n";
+const SERVER: &str = "digraph S {\n  0 -> 1 [label=\"C?get(i32)\"];\n  1 -> 0 [label=\"C!page()\"];\n}\n";
+
+fn system(files: &[(&str, &str)]) -> Value {
+    let names = files.iter().map(|file| file.0);
+    Folder::with(files)
+        .run(&["check", "--format=json", "--system"].into_iter().chain(names).collect::<Vec<_>>())
+        .json()
+}
+
+/// The report on the first file.
+fn first(files: &[(&str, &str)]) -> Value {
+    Folder::with(files).run(&["check", "--format=json", files[0].0]).json()
+}
+
+/// Each diagnostic as `code file:line`.
+fn places(report: &Value) -> Vec<String> {
+    let place = |it: &Value| {
+        let file = it["file"].as_str().or(report["file"].as_str()).unwrap().replace('\\', "/");
+        format!("{} {file}:{}", it["code"].as_str().unwrap(), it["line"])
+    };
+    report["diagnostics"].as_array().unwrap().iter().map(place).collect()
+}
+
+fn files_in(folder: &Path, ending: &str) -> Vec<PathBuf> {
+    let paths = folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.to_str().unwrap().ends_with(ending)).collect()
+}
+
+/// A deterministic automaton with its states numbered in the order found, and no payloads.
+fn canonical(model: &Model, id: ParticipantId) -> Vec<BTreeMap<String, usize>> {
+    let automaton = model.system.automaton(id);
+    let (mut order, mut rows): (Vec<StateId>, Vec<_>) = (vec![automaton.initial], Vec::new());
+    while let Some(&state) = order.get(rows.len()) {
+        let mut targets = BTreeMap::new();
+        for it in automaton.transitions.iter().filter(|it| it.from == state) {
+            let label = model.message(it.message).split('(').next().unwrap();
+            let action = format!("{} {:?} {label}", model.participant(it.partner).name, it.direction);
+            assert!(targets.insert(action, it.to).is_none());
+        }
+        let number = |(action, target)| {
+            order.extend((!order.contains(&target)).then_some(target));
+            (action, order.iter().position(|&it| it == target).unwrap())
+        };
+        rows.push(targets.into_iter().map(number).collect());
+    }
+    assert_eq!(order.len(), automaton.states as usize);
+    rows
+}
+
+#[test]
+fn our_projections_are_nuscrs() {
+    let Some(corpus) = shared("corpus/rumpsteak") else { return };
+    let mut compared = 0;
+    for folder in files_in(&corpus, "") {
+        let graphs = files_in(&folder, "_expected.dot");
+        let Some(protocol) = files_in(&folder, ".nuscr").pop().filter(|_| !graphs.is_empty()) else {
+            continue;
+        };
+        let ours = &front::read(&protocol, &std::fs::read(&protocol).unwrap()).models[0];
+        let theirs =
+            &front::read_system(graphs.iter().map(|it| (it.clone(), std::fs::read(it).unwrap()))).models[0];
+        assert!(
+            theirs.problems.is_empty() && theirs.participants.len() == ours.participants.len(),
+            "{folder:?}"
+        );
+        for id in theirs.system.participants() {
+            let name = &theirs.participant(id).name;
+            let own = ours.system.participants().find(|&own| ours.participant(own).name == *name).unwrap();
+            assert_eq!(canonical(ours, own), canonical(theirs, id), "{name} in {folder:?}");
+            compared += 1;
+        }
+    }
+    assert_eq!(compared, 25);
+}
+
+#[test]
+fn optimised_double_buffering_is_safe() {
+    let Some(folder) = shared("corpus/rumpsteak/double-buffering") else { return };
+    let files = ["k_optimised.dot", "s_expected.dot", "t_expected.dot"].map(|name| folder.join(name));
+    let ran = run(["check", "--format=json", "--system"].map(PathBuf::from).into_iter().chain(files));
+    assert!(ran.status == 0 && ran.json()["verdict"] == "safe", "{ran:?}");
+}
+
+#[test]
+fn the_example_is_safe_from_its_three_files() {
+    let files = files_in(&root().join("examples/scribble/dot"), ".dot");
+    assert_eq!(files.len(), 3);
+    assert_eq!(run(["check", "--system"].map(PathBuf::from).into_iter().chain(files)).status, 0);
+}
+
+#[test]
+fn each_diagnostic_is_in_its_own_file() {
+    let report = system(&[("c.dot", CLIENT), ("s.dot", &SERVER.replace("C!page", "C!pgae"))]);
+    assert_eq!(places(&report), ["unsafe-queue s.dot:3"]);
+    let report = system(&[("c.dot", CLIENT), ("s.dot", &SERVER.replace("get(i32)", "get(u8)"))]);
+    assert_eq!(places(&report), ["unsafe-queue c.dot:3"]);
+    let report = system(&[("c.dot", CLIENT), ("s.dot", SERVER), ("t.dot", SERVER)]);
+    assert_eq!(places(&report), ["duplicate-participant t.dot:1"]);
+}
+
+#[test]
+fn the_ways_to_write_a_graph_mean_the_same() {
+    for server in [
+        // As Scribble writes it.
+        "digraph G {\ncompound = true;\n\"7\" [ label=\"7: X\" ];\n\"7\" -> \"3\" [ label=\"C?get(i32)\" ];\n\"3\" [ label=\"3: \" ];\n\"3\" -> \"7\" [ label=\"C!page()\" ];\n}",
+        "digraph { a; b->a[label=\"C!page\"] a->b[color=red][label = \" C ? get<i32> \"] }",
+        "# made by hand\r\nstrict DiGraph \"S\" { // note\r\n node [shape=circle]; edge [label=\"C!page( )\"]\r\n /* a */ a:n -> b [label=\"C?get(\\\r\ni32)\"]; b -> a }",
+    ] {
+        let report = system(&[("c.dot", CLIENT), ("S.gv", server)]);
+        assert!(report["verdict"] == "safe" && codes(&report).is_empty(), "{server}: {report}");
+    }
+    assert_eq!(first(&[("both.dot", &[CLIENT, SERVER].concat())])["verdict"], "safe");
+}
+
+#[test]
+fn the_first_node_is_initial() {
+    assert_eq!(system(&[("c.dot", CLIENT), ("s.dot", &SERVER.replace('{', "{ 1;"))])["verdict"], "safe");
+    assert_eq!(system(&[("c.dot", &CLIENT.replace("  0;", "  1;")), ("s.dot", SERVER)])["verdict"], "unsafe");
+}
+
+#[test]
+fn a_role_may_really_be_called_g() {
+    let files = [
+        ("c.dot", &*CLIENT.replace("\"S", "\"G")),
+        ("G_expected.dot", &*SERVER.replace("digraph S", "digraph G")),
+    ];
+    assert_eq!(system(&files)["verdict"], "safe");
+}
+
+#[test]
+fn one_slip_gives_one_error_on_its_line() {
+    for (right, wrong, expected) in [
+        ("digraph", "graph", "syntax s.dot:1"),
+        ("0 -> 1", "0 1", "syntax s.dot:2"),
+        ("0 -> 1", "0 -- 1", "syntax s.dot:2"),
+        ("0 -> 1", "0 ->", "syntax s.dot:2"),
+        ("i32)\"];", "i32)\"", "syntax s.dot:2"),
+        ("i32)\"", "i32)", "syntax s.dot:2"),
+        ("i32)", "i32", "syntax s.dot:2"),
+        ("C?get", "get", "syntax s.dot:2"),
+        ("(i32)", "(i32)\\nC!page()", "syntax s.dot:2"),
+        ("label", "lable", "syntax s.dot:2"),
+        ("\"C?get(i32)\"", "C?get", "syntax s.dot:2"),
+        ("}", "", "syntax s.dot:3"),
+        ("C?", "D?", "unknown-participant s.dot:2"),
+        ("C?", "S?", "self-message s.dot:2"),
+        ("C?", "C??", "unsupported-feature s.dot:2"),
+        ("(i32)", "(x: (x:int{x > 0}))", "unsupported-feature s.dot:2"),
+        ("(i32)", "(i32)[n + 1]", "unsupported-feature s.dot:2"),
+        ("  0 -> 1", "  subgraph { 0 } 0 -> 1", "unsupported-feature s.dot:2"),
+    ] {
+        let report = system(&[("c.dot", CLIENT), ("s.dot", &SERVER.replacen(right, wrong, 1))]);
+        assert!(report["verdict"] == "invalid" && places(&report) == [expected], "{wrong}: {report}");
+    }
+}
+
+#[test]
+fn every_mutant_lowers() {
+    mutation::mutants(&["dot"]).for_each(|text| mutation::assert_well_formed("a.dot", &text));
+}
+
+#[test]
+fn includes_are_found_from_the_file_that_names_them_and_count_once() {
+    let parts = [
+        ("main.kmc", "-- kmc: include parts/all.kmc\n-- kmc: include \"parts/the server.dot\" -- again\n"),
+        ("parts/all.kmc", "-- kmc: include the server.dot\n-- kmc: include ..\\client.kmc -- a note\n"),
+        ("parts/the server.dot", SERVER),
+        ("client.kmc", "C: rec x . S!get<i32>; S?page; x"),
+    ];
+    let report = first(&parts);
+    assert!(report["verdict"] == "safe" && codes(&report).is_empty(), "{report}");
+    assert_eq!(system(&parts)["verdict"], "safe");
+}
+
+#[test]
+fn a_bad_include_is_the_only_error_and_is_on_its_line() {
+    for (path, expected) in [
+        ("lost.dot", "missing-include a.kmc:2"),
+        ("folder", "missing-include a.kmc:2"),
+        ("a.kmc", "circular-include a.kmc:2"),
+        ("folder/b.kmc", "circular-include folder/b.kmc:1"),
+        ("p.scr", "unsupported-feature a.kmc:2"),
+    ] {
+        let text = format!("C: rec x . S!get<i32>; S?page; x\n-- kmc: include {path}\n");
+        let text = if expected.starts_with("circular") { text + "-- kmc: include s.dot" } else { text };
+        let report = first(&[
+            ("a.kmc", &text),
+            ("s.dot", SERVER),
+            ("folder/b.kmc", "-- kmc: include ../a.kmc\nB: end"),
+        ]);
+        assert!(report["verdict"] == "invalid" && places(&report) == [expected], "{report}");
+    }
+}
+
+#[test]
+fn a_misspelt_include_is_not_taken_for_a_comment() {
+    for comment in ["kmc: inculde s.dot", "include s.dot", "kmc include s.dot"] {
+        let report = first(&[("a.kmc", &format!("-- {comment}\nA: end"))]);
+        assert_eq!(places(&report), ["syntax a.kmc:1"], "{comment}");
+    }
+    assert!(codes(&first(&[("a.kmc", "-- include the retries later\nA: end")])).is_empty());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_is_refused_and_a_link_is_the_file_itself() {
+    let folder = Folder::with(&[("a.kmc", "-- kmc: include pipe\n-- kmc: include here/a.kmc\nA: end")]);
+    assert!(std::process::Command::new("mkfifo").arg(folder.path().join("pipe")).status().unwrap().success());
+    std::os::unix::fs::symlink(".", folder.path().join("here")).unwrap();
+    let report = folder.run(&["check", "--format=json", "a.kmc"]).json();
+    assert_eq!(places(&report), ["missing-include a.kmc:1", "circular-include a.kmc:2"]);
+}
+
+#[test]
+fn includes_are_bounded() {
+    let file = |number: usize| {
+        (
+            format!("{number}.kmc"),
+            format!("-- kmc: include {}.kmc\n", number + 1).repeat(2) + &format!("P{number}: end"),
+        )
+    };
+    let check = |count: usize| {
+        let files: Vec<_> =
+            (0..count).map(file).chain([(format!("{count}.kmc"), "Last: end".into())]).collect();
+        Folder::with(&files).run(&["check", "--format=json", "0.kmc"]).json()
+    };
+    assert_eq!(check(900)["verdict"], "safe");
+    assert_eq!(codes(&check(1_100)), ["input-too-large"]);
+}
