@@ -21,6 +21,9 @@ function lenient(first, ...rest) {
   return prec.right(seq(first, ...rest.map(part => optional(part))));
 }
 
+// Keywords outside a protocol, and names inside one.
+const DECLARING = ['module', 'import', 'type', 'data', 'sig', 'explicit', 'local', 'nested'];
+
 module.exports = grammar({
   name: 'scribble',
 
@@ -93,13 +96,13 @@ module.exports = grammar({
     )),
 
     message: $ => lenient(
-      choice(lenient(field('label', alias($.name, $.label)), $.payload), $.payload),
+      choice(lenient(field('label', alias(choice($.name, ...DECLARING), $.label)), $.payload), $.payload),
       lenient('from', field('sender', $._role)),
       lenient('to', field('receiver', $._role), repeat1($._receiver)),
       ';',
     ),
 
-    payload: $ => lenient('(', repeat1(choice($.name, ',', ':', '.', '@')), ')'),
+    payload: $ => lenient('(', repeat1(choice($.name, alias(choice(...DECLARING), $.name), ',', ':', '.', '@')), ')'),
 
     choice: $ => lenient(
       'choice',

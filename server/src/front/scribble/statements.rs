@@ -48,7 +48,10 @@ struct Parser<'t, 'a> {
 
 impl<'t> Parser<'t, '_> {
     fn report(&mut self, problem: Diagnostic) {
-        self.protocol.problems.push(problem);
+        // A statement that was not understood may have rules of its own for its blocks.
+        if !matches!(self.open.last(), Some((_, Kind::Unknown))) {
+            self.protocol.problems.push(problem);
+        }
     }
 
     fn push(&mut self, statement: Statement) {
