@@ -76,7 +76,7 @@ impl<'a> Chains<'a> {
                 return Ok(Some(self.walk.path(node)));
             }
             self.members.restart(ends.from);
-            space.steps(at, &mut self.members, None, Company::Partners, &mut steps);
+            space.steps(at, &mut self.members, None, Company::Partners, &mut steps)?;
             self.walk.spend((1 + steps.len()) * space.net.links.len())?;
             for &step in &steps {
                 self.walk.load(node, &mut words);

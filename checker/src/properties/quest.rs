@@ -155,7 +155,7 @@ impl<'a> Quest<'a> {
             if goal.is_met(space, at, members) || hopeful.store.find(at).is_some() {
                 return Ok(Some(node));
             }
-            space.steps(at, members, goal.frozen(space), Company::Needed, steps);
+            space.steps(at, members, goal.frozen(space), Company::Needed, steps)?;
             walk.spend(members.list.len() + space.net.links.len())?;
             // Depth first, this tries the steps of those nearest to the goal first.
             for &step in steps.iter().rev() {

@@ -9,6 +9,9 @@ use crate::net::{MoveId, Net, Port};
 use crate::search::Members;
 use crate::{Budget, Limit};
 
+/// Fewer steps than this from one configuration are not counted against the budget.
+const MANY_STEPS: usize = 1 << 16;
+
 /// One move, or in the synchronous system a send and the receive of its message.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -104,7 +107,7 @@ impl<'a> Space<'a> {
         frozen: Option<usize>,
         company: Company,
         steps: &mut Vec<Step>,
-    ) {
+    ) -> Result<(), Limit> {
         steps.clear();
         let mut next = 0;
         while let Some(member) = members.list.get(next).map(|&member| usize::from(member)) {
@@ -123,9 +126,14 @@ impl<'a> Space<'a> {
                     members.add(partner);
                     for first in port.moves.clone().filter(|_| port.is_send) {
                         steps.extend(self.answers(words, first).map(|second| Step { first, second }));
+                        // Non-deterministic sends and receives multiply.
+                        if steps.len() > MANY_STEPS {
+                            self.budget.lease().hold(size_of_val(&steps[..]))?;
+                        }
                     }
                 }
             }
         }
+        Ok(())
     }
 }

@@ -103,7 +103,7 @@ pub(super) fn sweep(
     while node < walk.store.len() && visit(&Stop { words: walk.store.get(node), walk: &walk, node })? {
         members.restart(focus[0]);
         focus.iter().for_each(|&participant| members.add(participant));
-        space.steps(walk.store.get(node), &mut members, None, Company::Needed, &mut steps);
+        space.steps(walk.store.get(node), &mut members, None, Company::Needed, &mut steps)?;
         walk.spend(members.list.len())?;
         for &step in &steps {
             walk.load(node, &mut words);
