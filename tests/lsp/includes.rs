@@ -1,1 +1,171 @@
-//! Systems that span several files.
+//! Systems that span several files, and files that hold several systems.
+
+use lsp_types::Url;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::client::Editor;
+use crate::document::Document;
+use crate::hints::with_hints;
+use crate::lens::{lenses, title};
+
+const MAIN: &str = "-- kmc: include part.kmc\nA: B!req; B?ok; end\n";
+const GOOD: &str = "B: A?req; A!ok; end\n";
+const BAD: &str = "B: A?req; A!okay; end\n";
+
+struct Project(TempDir);
+
+impl Project {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    fn uri(&self, name: &str) -> String {
+        Url::from_file_path(self.0.path().join(name)).unwrap().into()
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+}
+
+fn wait_for(editor: &mut Editor, document: &Document, verdict: &str) -> Value {
+    editor.status_when(document, |status| status["systems"][0]["verdict"] == verdict)
+}
+
+fn codes(editor: &Editor, uri: &str) -> Value {
+    editor.published[uri]["diagnostics"].as_array().unwrap().iter().map(|it| it["code"].clone()).collect()
+}
+
+#[test]
+fn a_part_on_disk_is_followed_without_file_watching() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    let main = editor.open(&project.uri("main.kmc"), MAIN);
+    assert_eq!(editor.diagnostics(&main)[0]["range"]["start"]["line"], 0);
+
+    project.write("part.kmc", BAD);
+    wait_for(&mut editor, &main, "unsafe");
+    assert_eq!(codes(&editor, &main.uri), json!([]));
+    assert_eq!(codes(&editor, &project.uri("part.kmc")), json!(["unsafe-queue"]));
+
+    project.write("part.kmc", GOOD);
+    wait_for(&mut editor, &main, "safe");
+    assert_eq!(codes(&editor, &project.uri("part.kmc")), json!([]));
+
+    std::fs::remove_file(project.0.path().join("part.kmc")).unwrap();
+    let changes = json!([{"uri": project.uri("part.kmc"), "type": 3}]);
+    editor.notify("workspace/didChangeWatchedFiles", json!({"changes": changes}));
+    wait_for(&mut editor, &main, "invalid");
+}
+
+#[test]
+fn an_open_part_counts_as_typed_until_it_is_closed() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    project.write("part.kmc", GOOD);
+    let main = editor.open(&project.uri("main.kmc"), MAIN);
+    let mut part = editor.open(&project.uri("part.kmc"), GOOD);
+    assert_eq!(wait_for(&mut editor, &part, "safe")["partOf"], main.uri);
+    assert!(editor.diagnostics(&part).is_empty());
+
+    editor.replace(&mut part, "A!ok", "\n  A!okay");
+    wait_for(&mut editor, &part, "unsafe");
+    assert_eq!(editor.marks(&part), ["unsafe-queue: A!okay"]);
+    assert!(title(&mut editor, &part).starts_with("part of main.kmc · unsafe"));
+    assert!(editor.hover(&part, "okay").contains("never read"));
+    assert!(editor.hover(&part, "B:").contains("unsafe: 1 error"));
+
+    let command = editor.action(&part, "okay", "Show this execution inline")["command"].take();
+    editor.execute(&main, "kmc.showExecution", command["arguments"][0].clone());
+    assert!(with_hints(&mut editor, &main).contains("B!req«1: [req]»"));
+    assert!(with_hints(&mut editor, &part).contains("A?req«2: []»"));
+
+    editor.close(&part);
+    wait_for(&mut editor, &main, "safe");
+    assert_eq!(codes(&editor, &part.uri), json!([]));
+}
+
+#[test]
+fn closing_the_whole_leaves_a_part_on_its_own() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    let part = editor.open(&project.uri("part.kmc"), BAD);
+    let main = editor.open(&project.uri("main.kmc"), MAIN);
+    wait_for(&mut editor, &part, "unsafe");
+    editor.close(&main);
+    assert!(wait_for(&mut editor, &part, "invalid")["partOf"].is_null());
+    assert!(editor.marks(&part).iter().all(|mark| mark == "unknown-participant: A"));
+}
+
+#[test]
+fn an_open_dot_file_is_read_but_not_taken_over() {
+    let dot = "digraph B {\n  0 -> 1 [label=\"A?req()\"];\n  1 -> 2 [label=\"A!ok()\"];\n}\n";
+    let (project, mut editor) = (Project::new(), Editor::start());
+    project.write("b.dot", dot);
+    let mut part = editor.open(&project.uri("b.dot"), dot);
+    let main = editor.open(&project.uri("main.kmc"), &MAIN.replace("part.kmc", "b.dot"));
+    wait_for(&mut editor, &main, "safe");
+    editor.replace(&mut part, "ok", "okay");
+    wait_for(&mut editor, &main, "unsafe");
+    let published = &editor.published[&part.uri];
+    assert_eq!(published["version"], part.version);
+    assert!(part.covered(&published["diagnostics"][0]["range"]).contains("A!okay"));
+    assert_eq!(editor.request("textDocument/codeLens", json!({"textDocument": part.id()})), Value::Null);
+}
+
+#[test]
+fn files_that_include_each_other_get_an_error_and_come_to_rest() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    let main = editor.open(&project.uri("main.kmc"), MAIN);
+    let part = editor.open(&project.uri("part.kmc"), &format!("-- kmc: include main.kmc\n{GOOD}"));
+    for document in [&main, &part] {
+        wait_for(&mut editor, document, "invalid");
+    }
+    editor.assert_goes_idle();
+}
+
+const PROTOCOLS: &str = "\
+global protocol Good(role A, role B) {
+  hello() from A to B;
+}
+
+global protocol Bad(role A, role B, role C) {
+  choice at A { one() from A to B; go() from B to C; } or { two() from A to B; }
+}
+";
+
+#[test]
+fn each_protocol_has_its_own_lens_and_verdict() {
+    let mut editor = Editor::start();
+    for name in ["a.scr", "a.nuscr"] {
+        let document = editor.open(name, PROTOCOLS);
+        editor.settled(&document);
+        let shown = lenses(&mut editor, &document);
+        let shown = shown.iter().map(|lens| {
+            let verdict = lens["command"]["title"].as_str().unwrap().split(':').next().unwrap();
+            (document.covered(&lens["range"]), verdict)
+        });
+        assert_eq!(shown.collect::<Vec<_>>(), [("Good", "safe"), ("Bad", "unsafe")]);
+        let trace = editor.request("kmc/trace", json!({"uri": document.uri}));
+        assert_eq!((&trace["system"], &trace["location"]["range"]["start"]["line"]), (&json!(1), &json!(5)));
+    }
+}
+
+#[test]
+fn an_error_in_a_shared_protocol_is_published_once() {
+    let text = "aux global protocol Shared(role A, role B) { m() from A to Nobody; }\n\
+                global protocol One(role A, role B) { do Shared(A, B); }\n\
+                global protocol Two(role A, role B) { do Shared(A, B); }\n";
+    let mut editor = Editor::start();
+    let document = editor.open("a.scr", text);
+    assert_eq!(editor.marks(&document), ["unknown-participant: Nobody"]);
+    assert_eq!(lenses(&mut editor, &document).len(), 2);
+}
+
+#[test]
+fn an_untitled_document_goes_by_the_editors_language() {
+    let mut editor = Editor::start();
+    let document = Document { uri: "untitled:Untitled-1".into(), version: 1, text: PROTOCOLS.into() };
+    let item =
+        json!({"uri": document.uri, "languageId": "scribble-protocol", "version": 1, "text": PROTOCOLS});
+    editor.notify("textDocument/didOpen", json!({"textDocument": item}));
+    assert_eq!(editor.settled(&document)["name"], "Good");
+}

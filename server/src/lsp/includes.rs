@@ -11,6 +11,7 @@ use dashmap::DashMap;
 use lsp_types::Url;
 
 use super::text::Text;
+pub use crate::front::identity;
 use crate::front::{Disk, Loader};
 
 /// The open documents that are files, by [`identity`].
@@ -98,12 +99,6 @@ impl Loader for Includes {
             None => Disk.load(path),
         }
     }
-}
-
-/// One name for a file however it is reached, even if it is not on disk yet.
-pub fn identity(path: &Path) -> PathBuf {
-    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| tidy(path))
 }
 
 fn tidy(path: &Path) -> PathBuf {

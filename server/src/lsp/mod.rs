@@ -4,8 +4,6 @@
 //! current?" and "publish it" cannot be torn apart. That thread never parses or searches: requests
 //! and lowering get a snapshot on a blocking thread, and searches go to a pool.
 
-#![allow(dead_code)]
-
 mod capabilities;
 mod checking;
 mod chores;

@@ -99,13 +99,14 @@ impl Workspace {
 
     pub fn open(self: &Arc<Self>, uri: Url, version: i32, language_id: &str, text: &str) {
         let path = path_of(&uri);
+        let language = language(&path, language_id);
         let (text, includes) =
             (Text::new(text, self.abilities().encoding), Includes::new(self.buffers.clone()));
-        let snapshot = Snapshot::new(uri.clone(), version, text, language(&path, language_id), includes);
+        let snapshot = Snapshot::new(uri.clone(), version, text, language, includes);
         let (input, inputs) = watch::channel(Input::new(Arc::new(snapshot), *lock(&self.settings)));
         let (results, latest) = watch::channel(None);
         // Editors send DOT files only so that those that include them see unsaved text.
-        let latest = path.extension().is_none_or(|extension| extension != "dot").then(|| {
+        let latest = (language != Language::Dot).then(|| {
             tokio::spawn(checking::run(self.clone(), inputs, results));
             latest
         });

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::code_action::{meets, running};
 use crate::diagnostic::{Code, Diagnostic, Edit};
+use crate::front::Language;
 use crate::lsp::checking::results::Checked;
 use crate::lsp::commands::{self, command};
 use crate::lsp::context::Context;
@@ -90,7 +91,7 @@ fn remedy(cx: &Context, checked: &Checked, span: Span, action: CodeAction) -> Co
 }
 
 fn write_bound(cx: &Context, bound: u32) -> CodeAction {
-    let directive = format!("-- kmc: max-bound {bound}");
+    let directive = directive(cx.snapshot.language, bound);
     let edit = match cx.lowered().max_bound {
         Some((_, span)) => Edit { span, text: bound.to_string() },
         None => {
@@ -101,4 +102,24 @@ fn write_bound(cx: &Context, bound: u32) -> CodeAction {
     };
     let title = format!("Write `{directive}` into the file");
     CodeAction { title, edit: Some(cx.workspace_edit(&[edit])), ..Default::default() }
+}
+
+fn directive(language: Language, bound: u32) -> String {
+    format!("{} kmc: max-bound {bound}", if language == Language::Scribble { "//" } else { "--" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_directive_is_read_back_in_each_language() {
+        let protocol = "global protocol P(role A, role B) { m() from A to B; }";
+        for (name, text) in [("a.kmc", "A: end"), ("a.scr", protocol), ("a.nuscr", protocol)] {
+            let directive = directive(Language::of(name.as_ref()), 16);
+            let lowered = crate::front::read_text(name, &format!("{directive}\n{text}"));
+            assert_eq!(lowered.max_bound.map(|(bound, _)| bound), Some(16), "{name}");
+            assert!(lowered.models[0].is_valid(), "{name}");
+        }
+    }
 }
