@@ -148,6 +148,7 @@ fn a_client_that_asks_gets_the_chart_as_a_picture_in_its_theme() {
     let pictures = ["light", "dark"].map(|theme| {
         editor.execute(&document, "kmc.setChartTheme", json!({"theme": theme}));
         let hover = editor.hover(&document, "m<int>");
+        assert!(hover.starts_with("!["), "{hover:.80}");
         let (_, address) = hover.split_once("](data:image/svg+xml;base64,").unwrap();
         String::from_utf8(BASE64_STANDARD.decode(address.split_once(')').unwrap().0).unwrap()).unwrap()
     });

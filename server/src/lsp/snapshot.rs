@@ -57,10 +57,6 @@ impl Snapshot {
         Self { base, ..Self::new(self.uri.clone(), version, text, self.language, self.includes.afresh()) }
     }
 
-    pub fn syntax(&self) -> &Syntax {
-        &self.parsed().1
-    }
-
     pub fn lowered(&self) -> &Lowered {
         &self.analysed().0
     }
@@ -180,10 +176,18 @@ mod tests {
         ".state graph\n",
         "q0 1 ! m q0\n",
         ".end",
+        "(",
+        ")",
+        "//",
+        "(*",
+        "*)",
+        " from ",
+        "choice at A ",
+        "or",
     ];
 
     fn nodes(snapshot: &Snapshot) -> Vec<(u16, tree_sitter::Range)> {
-        let (mut nodes, mut pending) = (Vec::new(), vec![snapshot.syntax().tree().unwrap().root_node()]);
+        let (mut nodes, mut pending) = (Vec::new(), vec![snapshot.parsed().1.tree().unwrap().root_node()]);
         while let Some(node) = pending.pop() {
             nodes.push((node.kind_id(), node.range()));
             pending.extend(node.children(&mut node.walk()));
@@ -204,12 +208,15 @@ mod tests {
         let starts = [
             "A: rec x . B!m<int>; {B?ok; end, B?no; x}\r\nB: A?m<int>; A!ok; end -- done\n",
             ".outputs\n.state graph\nq0 1 ! m q1\n.marking q0\n.end\n.outputs B\n.state graph\n.marking q\n.end\n",
+            "global protocol P(role A, role B) {\n  rec X { choice at A { m(int) from A to B; continue X; } or { n() from A to B; } }\n}\n",
         ];
         for seed in 0..400 {
             let mut random = fastrand::Rng::with_seed(seed);
             let encoding = if random.bool() { Encoding::Utf8 } else { Encoding::Utf16 };
             let mut text = random.choice(starts).unwrap().repeat(random.usize(1..4));
-            let mut snapshot = Snapshot::untitled(&text, encoding);
+            let language = if text.starts_with("global") { Language::Scribble } else { Language::Kmc };
+            let open = |text: &str| Snapshot { language, ..Snapshot::untitled(text, encoding) };
+            let mut snapshot = open(&text);
             for version in 1..30 {
                 let mut changes = Vec::new();
                 for _ in 0..random.usize(1..3) {
@@ -235,7 +242,7 @@ mod tests {
                 assert_eq!(snapshot.text.contents(), text, "seed {seed}");
                 // Some versions are never parsed, as in a burst.
                 if random.bool() {
-                    let fresh = Snapshot::untitled(&text, encoding);
+                    let fresh = open(&text);
                     assert_eq!(nodes(&snapshot), nodes(&fresh), "seed {seed}: {text:?}");
                     assert_eq!(snapshot.lowered().models[0].problems, fresh.lowered().models[0].problems);
                 }

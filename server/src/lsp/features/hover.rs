@@ -3,11 +3,10 @@
 use lsp_types::{Hover, HoverContents, Position};
 
 use super::{participant_hover, symbol_hover};
-use crate::diagnostic::Diagnostic;
 use crate::export::svg;
+use crate::lsp::checking::results::Placed;
 use crate::lsp::context::Context;
 use crate::lsp::markup::Markup;
-use crate::model::Model;
 use crate::report::chart::{Chart, Size};
 use crate::source::{FileId, Span};
 
@@ -22,28 +21,36 @@ pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
     let (offset, mut markup) = (cx.offset(position), Markup::new(cx.abilities.markdown));
     let here =
         cx.views().flat_map(|view| view.diagnostics().filter(|it| it.found.span.touches(view.file, offset)));
-    let mut explained = Vec::<&Diagnostic>::new();
+    let mut explained = Vec::<Placed>::new();
     for it in here.filter(|it| it.found.trace.is_some() || it.found.help.is_some()) {
         // A file that is checked both alone and as a part has each of its faults twice.
-        if explained.len() < MAX_EXPLAINED && explained.iter().all(|seen| seen.message != it.found.message) {
-            explain(cx, &mut markup, it.model, it.found);
-            explained.push(it.found);
+        if explained.len() < MAX_EXPLAINED
+            && explained.iter().all(|seen| seen.found.message != it.found.message)
+        {
+            explained.push(it);
         }
+    }
+    for it in &explained {
+        explain(cx, &mut markup, it, explained.len() == 1);
     }
     let participant = participant_hover::describe(cx, offset, &mut markup);
     let symbol = participant.or(symbol_hover::describe(cx, offset, &mut markup));
-    let span = explained.first().map(|found| Span { file: FileId(0), ..found.span }).or(symbol)?;
+    let span = explained.first().map(|it| Span { file: FileId(0), ..it.found.span }).or(symbol)?;
     Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(cx.snapshot.range(span)) })
 }
 
-fn explain(cx: &Context, markup: &mut Markup, model: &Model, found: &Diagnostic) {
+fn explain(cx: &Context, markup: &mut Markup, &Placed { model, found, .. }: &Placed, is_alone: bool) {
+    let chart = Chart::new(model, found);
+    let picture = chart.as_ref().filter(|_| cx.abilities.svg).and_then(|chart| picture(cx, chart));
     markup.rule();
-    markup.titled(found.code.as_str(), &found.message);
-    if let Some(chart) = Chart::new(model, found) {
-        match cx.abilities.svg.then(|| picture(cx, &chart)).flatten() {
-            Some(svg) => markup.picture("The execution, as a sequence chart", &svg),
-            None => markup.fenced(&chart.text(CHART)),
-        }
+    // VS Code shows the message just above, and a second copy would push the picture out of view.
+    if !(is_alone && picture.is_some()) {
+        markup.titled(found.code.as_str(), &found.message);
+    }
+    if let Some(svg) = picture {
+        markup.picture("The execution, as a sequence chart", &svg);
+    } else if let Some(chart) = chart {
+        markup.fenced(&chart.text(CHART));
     }
     if let Some(help) = &found.help {
         markup.prose(help);
