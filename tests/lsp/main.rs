@@ -14,6 +14,7 @@ mod includes;
 mod incremental;
 mod lens;
 mod panel;
+mod protocols;
 mod scheduling;
 mod settings;
 mod staying_up;

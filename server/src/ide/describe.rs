@@ -56,15 +56,6 @@ fn other_ends(lowered: &Lowered, action: &Action) -> Option<Description> {
     let is_other_end = |it: &&Action| it.message == action.message && it.direction != action.direction;
     let ends: Vec<_> = lowered.symbols.actions.iter().filter(is_other_end).map(|it| it.span).collect();
     let what = format!("{} from {} to {}", quote(&message.name), name(lowered, from), name(lowered, to));
-    // In a global protocol one line is both ends.
-    if ends.contains(&action.span) {
-        return Some(Description {
-            span: action.span,
-            title: "Message",
-            sentence: what,
-            listing: String::new(),
-        });
-    }
     let sentence = match (name(lowered, other), ends.len()) {
         (who, 0) => format!("{what}, and {who} never {verb} it."),
         (who, 1) => format!("{what}. Where {who} {verb} it:"),

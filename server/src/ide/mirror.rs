@@ -103,6 +103,33 @@ impl Mirror {
         })
     }
 
+    /// Whether an automaton is this one, but for the order of its branches and the numbers of its states.
+    pub fn is_like(&self, other: &Automaton) -> bool {
+        let both = [&self.automaton, other].map(|it| (it, it.outgoing()));
+        let steps = |side: usize, state: StateId| {
+            let (automaton, outgoing) = &both[side];
+            let leaving = outgoing[state.index()].iter().map(|&it| automaton.transitions[it as usize]);
+            let mut steps: Vec<_> =
+                leaving.map(|it| ((it.partner, it.direction, it.message), it.to)).collect();
+            steps.sort();
+            steps
+        };
+        let (mut twins, mut pending) = (FxHashMap::default(), vec![(self.automaton.initial, other.initial)]);
+        while let Some((own, twin)) = pending.pop() {
+            match twins.insert(own, twin) {
+                Some(earlier) if earlier == twin => continue,
+                Some(_) => return false,
+                None => {}
+            }
+            let (ours, theirs) = (steps(0, own), steps(1, twin));
+            if !ours.iter().map(|it| it.0).eq(theirs.iter().map(|it| it.0)) {
+                return false;
+            }
+            pending.extend(ours.iter().zip(&theirs).map(|(a, b)| (a.1, b.1)));
+        }
+        true
+    }
+
     /// The definition of `own` as this automaton, in a file's notation and with its line ends.
     pub fn written(&self, model: &Model, own: ParticipantId, page: &Page) -> Option<String> {
         let mut model = model.clone();

@@ -10,6 +10,8 @@ pub mod format;
 pub mod highlight;
 mod mirror;
 pub mod navigation;
+#[cfg(test)]
+mod other_files;
 pub mod outline;
 mod page;
 pub mod refactor;

@@ -2,7 +2,7 @@
 
 use super::target::Target;
 use crate::model::Lowered;
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use crate::symbols::{Occurrence, Role};
 
 pub struct Reference {
@@ -14,20 +14,32 @@ pub struct Reference {
 
 /// Where a name is defined. For a send, the receives that match it, and for a receive the sends.
 pub fn definition(lowered: &Lowered, cursor: Span) -> Vec<Span> {
-    let Some(target) = Target::near(&lowered.symbols, cursor) else { return Vec::new() };
-    let other_end = match target.here.role {
-        Role::Send => Role::Receive,
-        Role::Receive => Role::Send,
-        _ => return target.symbol.definition.into_iter().collect(),
+    let Some(target) = Target::near(lowered, cursor) else {
+        return included(lowered, cursor).into_iter().collect();
+    };
+    let other_end = match (target.symbol.definition, target.here.role) {
+        (None, Role::Send) => Role::Receive,
+        (None, Role::Receive) => Role::Send,
+        (definition, _) => return definition.into_iter().collect(),
     };
     let mut ends: Vec<_> = target.occurrences().filter(|it| it.role == other_end).map(|it| it.span).collect();
     ends.dedup();
     ends
 }
 
+/// The start of the file that an include at the cursor names.
+fn included(lowered: &Lowered, cursor: Span) -> Option<Span> {
+    let comment = lowered.symbols.comments.iter().find(|it| it.touches(cursor.file, cursor.start))?;
+    let (_, directive) = lowered.sources.text(*comment).split_once("kmc:")?;
+    let written = directive.trim().strip_prefix("include")?.trim().trim_matches('"').replace('\\', "/");
+    let path = lowered.sources.file(cursor.file).path.parent()?.join(written);
+    let file = lowered.sources.files.iter().position(|file| file.path == path)?;
+    Some(Span { file: FileId(file as u32), ..Span::default() })
+}
+
 /// Every mention of the name at the cursor, in every file, in source order.
 pub fn references(lowered: &Lowered, cursor: Span) -> Vec<Reference> {
-    let Some(target) = Target::near(&lowered.symbols, cursor) else { return Vec::new() };
+    let Some(target) = Target::near(lowered, cursor) else { return Vec::new() };
     let occurrences: Vec<_> = target.occurrences().collect();
     let reference = |same: &[&Occurrence]| {
         let is_definition = same.iter().any(|it| matches!(it.role, Role::Definition | Role::Unnamed));

@@ -1,7 +1,9 @@
 //! The layout of one file: its lines, its comments and its braces, for edits that fit in.
 
+use std::borrow::Cow;
+
 use crate::diagnostic::Edit;
-use crate::front::{Language, is_blank};
+use crate::front::{Language, is_blank, signature};
 use crate::model::{Lowered, Notation};
 use crate::source::{FileId, SourceFile, Span};
 
@@ -167,7 +169,18 @@ impl<'a> Page<'a> {
 }
 
 pub(super) fn language(lowered: &Lowered, file: FileId) -> Language {
-    Language::of(&lowered.sources.file(file).path)
+    match (file, lowered.notation) {
+        // A document that is not saved has no extension to go by.
+        (FileId(0), Notation::LocalTypes | Notation::Machines) => Language::Kmc,
+        (FileId(0), Notation::Scribble) => Language::Scribble,
+        _ => Language::of(&lowered.sources.file(file).path),
+    }
+}
+
+/// How a `.kmc` file writes a message, which a graph in its system may have spelt with parentheses.
+pub(super) fn speller(lowered: &Lowered) -> fn(&str) -> Cow<'_, str> {
+    let has_graph = lowered.sources.files.iter().any(|file| Language::of(&file.path) == Language::Dot);
+    if has_graph { signature } else { |spelling| spelling.into() }
 }
 
 pub(super) fn meets(a: Span, b: Span) -> bool {

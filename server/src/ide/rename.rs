@@ -6,8 +6,8 @@ use super::page::Page;
 use super::target::Target;
 use super::trial;
 use crate::diagnostic::{Edit, Severity};
-use crate::front::{is_name, is_word, normal, quote};
-use crate::model::{Lowered, Notation};
+use crate::front::{is_name, is_scribble_name, is_word, normal, quote};
+use crate::model::{Lowered, Model, Notation};
 use crate::source::Span;
 use crate::symbols::{Occurrence, Role, Symbol, SymbolKind};
 
@@ -45,10 +45,10 @@ pub fn rename(lowered: &Lowered, cursor: Span, name: &str) -> Result<Vec<Edit>, 
 
 impl<'a> Rename<'a> {
     fn at(lowered: &'a Lowered, cursor: Span) -> Result<Self, String> {
-        let target = Target::at(&lowered.symbols, cursor).ok_or(NOTHING)?;
+        let target = Target::at(lowered, cursor).ok_or(NOTHING)?;
         let is_kmc = |it: &Occurrence| Page::new(lowered, it.span.file).notation.is_some();
         let is_payload = cursor.start > target.here.span.end;
-        if is_payload && !(is_kmc(target.here) && target.occurrences().all(|it| it.payload.is_some())) {
+        if is_payload && !target.occurrences().all(|it| it.payload.is_some() && is_kmc(it)) {
             return Err(NOTHING.into());
         }
         let is_defined =
@@ -79,10 +79,12 @@ impl<'a> Rename<'a> {
 
     fn check_spelling(&self, page: &Page, name: &str) -> Result<(), String> {
         let (is_machine, kind) = (page.notation == Some(Notation::Machines), self.target.symbol.kind);
+        let is_scribble = self.lowered.notation == Notation::Scribble;
         let why = match kind {
             _ if name.is_empty() => return Err("A name cannot be empty.".into()),
-            SymbolKind::Variable { .. } if matches!(name, "rec" | "end") => "it is a keyword",
             _ if !is_machine && !is_name(name) => "use only letters, digits and `_`",
+            _ if is_scribble && !is_scribble_name(name) => "it is a keyword",
+            SymbolKind::Variable { .. } if !is_scribble && matches!(name, "rec" | "end") => "it is a keyword",
             _ if !is_word(name) => "it holds a blank, a keyword or the start of a comment",
             SymbolKind::Participant { .. } if name.contains(['!', '?']) => "it holds `!` or `?`",
             _ => return Ok(()),
@@ -161,6 +163,11 @@ impl<'a> Rename<'a> {
             let problems = lowered.models.iter().flat_map(|model| &model.problems);
             problems.filter(|it| it.severity == Severity::Error).count()
         };
+        // Two labels that only a `do` brings together are one message in the model alone.
+        let messages = |model: &Model| {
+            let all = model.system.transitions().map(|(id, it)| (model.system.channel(id), it.message));
+            all.collect::<FxHashSet<_>>().len()
+        };
         let (old, new) = (&self.lowered.symbols.occurrences, &after.symbols.occurrences);
         let (mut forth, mut back) = (FxHashMap::default(), FxHashMap::default());
         let corresponds = |(old, new): (&Occurrence, &Occurrence)| {
@@ -172,6 +179,7 @@ impl<'a> Rename<'a> {
         old.len() == new.len()
             && old.iter().zip(new).all(corresponds)
             && errors(after) <= errors(self.lowered)
+            && after.models.iter().map(messages).eq(self.lowered.models.iter().map(messages))
     }
 }
 

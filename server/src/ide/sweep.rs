@@ -134,3 +134,14 @@ fn texts_as_they_are_typed() {
         text.char_indices().for_each(|(end, _)| holds_for(&text[..end]));
     }
 }
+
+#[test]
+fn protocols_with_a_piece_missing() {
+    let text = "module é; (* c *) global protocol P(role A, role B) { rec X { choice at A { m(x: 名) from A to B; \
+                continue X; } or { do Q(B, A); } } } // d\naux global protocol Q(role C, role D) { n() from D to C; }";
+    for mut rng in generate::seeds(60) {
+        let mut text = text.to_owned();
+        text.replace_range(generate::range(&mut rng, &text, 12), "");
+        holds_for(&format!("//- a.scr\n{text}"));
+    }
+}

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::model::{Lowered, Notation};
 use crate::source::Span;
 use crate::symbols::{Action, Occurrence, Symbol, SymbolId, Symbols};
 
@@ -15,25 +16,29 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn at(symbols: &'a Symbols, cursor: Span) -> Option<Self> {
-        Some(Self::of(symbols, symbols.at(cursor.file, cursor.start)?))
+    pub fn at(lowered: &'a Lowered, cursor: Span) -> Option<Self> {
+        let symbols = &*lowered.symbols;
+        Some(Self::of(lowered, symbols.at(cursor.file, cursor.start)?))
     }
 
     /// As [`Self::at`], and anywhere else in a send or receive its message.
-    pub fn near(symbols: &'a Symbols, cursor: Span) -> Option<Self> {
+    pub fn near(lowered: &'a Lowered, cursor: Span) -> Option<Self> {
+        let symbols = &*lowered.symbols;
         let message = || {
             let action = action_at(symbols, cursor)?;
             let mut inside = symbols.occurrences_of(action.message?);
             inside.find(|it| action.span.touches(it.span.file, it.span.start))
         };
-        Some(Self::of(symbols, symbols.at(cursor.file, cursor.start).or_else(message)?))
+        Some(Self::of(lowered, symbols.at(cursor.file, cursor.start).or_else(message)?))
     }
 
-    fn of(symbols: &'a Symbols, here: &'a Occurrence) -> Self {
+    fn of(lowered: &'a Lowered, here: &'a Occurrence) -> Self {
+        let symbols = &*lowered.symbols;
         let mut links = FxHashMap::<SymbolId, Vec<SymbolId>>::default();
-        for pair in symbols.occurrences.windows(2).filter(|pair| pair[0].span == pair[1].span) {
-            links.entry(pair[0].symbol).or_default().push(pair[1].symbol);
-            links.entry(pair[1].symbol).or_default().push(pair[0].symbol);
+        let shared = symbols.occurrences.windows(2).filter(|pair| pair[0].span == pair[1].span);
+        for (a, b) in shared.map(|pair| (pair[0].symbol, pair[1].symbol)).chain(same_messages(lowered)) {
+            links.entry(a).or_default().push(b);
+            links.entry(b).or_default().push(a);
         }
         let (mut members, mut pending) = (FxHashSet::default(), vec![here.symbol]);
         while let Some(symbol) = pending.pop() {
@@ -47,6 +52,26 @@ impl<'a> Target<'a> {
     pub fn occurrences(&self) -> impl Iterator<Item = &'a Occurrence> {
         self.symbols.occurrences.iter().filter(|it| self.members.contains(&it.symbol))
     }
+}
+
+/// Labels of different global protocols that a `do` puts on one channel.
+fn same_messages(lowered: &Lowered) -> Vec<(SymbolId, SymbolId)> {
+    let mut pairs = Vec::new();
+    for model in lowered.models.iter().filter(|_| lowered.notation == Notation::Scribble) {
+        let mut first = FxHashMap::default();
+        for (id, it) in model.system.transitions() {
+            let span = model.transition(id).message;
+            let label =
+                lowered.symbols.at(span.file, span.start).filter(|label| label.span.start == span.start);
+            // A `sig` has a name of its own, which need not be that of the message passed for it.
+            let symbol =
+                label.map(|it| it.symbol).filter(|&it| lowered.symbols.symbol(it).definition.is_none());
+            let Some(symbol) = symbol else { continue };
+            let first = *first.entry((model.system.channel(id), it.message)).or_insert(symbol);
+            pairs.extend((first != symbol).then_some((first, symbol)));
+        }
+    }
+    pairs
 }
 
 pub(super) fn action_at(symbols: &Symbols, cursor: Span) -> Option<&Action> {

@@ -3,14 +3,17 @@
 
 mod machines;
 mod names;
+mod protocols;
 #[cfg(test)]
 mod tests;
 mod types;
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use super::highlight::Class;
-use super::page::Page;
+use super::page::{Page, speller};
 use super::target::extent;
 use crate::front::{is_blank, is_name_char};
 use crate::model::{Lowered, Notation};
@@ -79,15 +82,20 @@ struct Site<'a> {
     typed: Span,
     /// The last participant that starts before the word.
     owner: Option<&'a OutlineItem>,
+    spell: fn(&str) -> Cow<'_, str>,
 }
 
 pub fn at(lowered: &Lowered, cursor: Span) -> Completions {
     let (page, symbols, offset) = (Page::new(lowered, cursor.file), &*lowered.symbols, cursor.start);
     let in_comment = page.comments_in(page.span(offset.saturating_sub(1), offset)).iter().any(|&comment| {
-        offset < comment.end || !(page.of(comment).starts_with("/*") && page.of(comment).ends_with("*/"))
+        let is_closed_by =
+            |(open, close)| page.of(comment).starts_with(open) && page.of(comment).ends_with(close);
+        offset < comment.end || ![("/*", "*/"), ("(*", "*)")].into_iter().any(is_closed_by)
     });
-    let Some(notation) = page.notation.filter(|_| !in_comment) else { return Completions::default() };
-    let is_machine = notation == Notation::Machines;
+    if in_comment || (page.notation.is_none() && lowered.notation != Notation::Scribble) {
+        return Completions::default();
+    }
+    let is_machine = page.notation == Some(Notation::Machines);
 
     let last_comment = page.comments_in(page.span(0, offset)).last().map_or(0, |it| it.end);
     let before = page.span(page.line(offset).start.max(last_comment).min(offset), offset);
@@ -100,10 +108,11 @@ pub fn at(lowered: &Lowered, cursor: Span) -> Completions {
 
     let starts_earlier = |it: &&OutlineItem| it.span.file == page.file && it.span.start < typed.start;
     let owner = symbols.outline.iter().filter(|it| it.parent.is_none()).rfind(starts_earlier);
-    let mut site = Site { symbols, page, typed, owner };
+    let mut site = Site { symbols, page, typed, owner, spell: speller(lowered) };
     let items = match message {
         Some((action, _)) => names::messages(&site, action),
         None if is_machine => machines::items(&site),
+        None if page.notation.is_none() => protocols::items(&site),
         None => types::items(&mut site),
     };
     site.finish(items)

@@ -84,7 +84,7 @@ pub(super) fn messages(site: &Site, action: &Action) -> Vec<Item> {
             Uses { ours: true, .. } => format!("{verb} by {partner}"),
             Uses { ours: false, .. } => format!("{verb} by {partner}, not yet {done}"),
         };
-        Item::word(Class::Message, &site.symbols.symbol(*message).name, detail)
+        Item::word(Class::Message, &(site.spell)(&site.symbols.symbol(*message).name), detail)
     };
     order.iter().map(item).collect()
 }

@@ -76,7 +76,11 @@ fn every_receive(site: &Site, owner: SymbolId, partner: SymbolId, name: &str) ->
     let sends = sends.filter(|it| (it.owner, it.partner, it.direction) == (partner, owner, Direction::Send));
     let mut seen = FxHashSet::default();
     let branch = |(index, message)| {
-        format!("{}{name}?{}; ", if index == 0 { "{" } else { ", " }, site.symbols.symbol(message).name)
+        format!(
+            "{}{name}?{}; ",
+            if index == 0 { "{" } else { ", " },
+            (site.spell)(&site.symbols.symbol(message).name)
+        )
     };
     let branches: Vec<_> =
         sends.filter_map(|it| it.message).filter(|&it| seen.insert(it)).enumerate().map(branch).collect();

@@ -1,5 +1,7 @@
 //! Adds the receive that a reader lacks, with each likely way to go on from it.
 
+use std::borrow::Cow;
+
 use kmc_checker::{Direction, Place, StateId, TransitionId};
 use rustc_hash::FxHashSet;
 
@@ -17,7 +19,7 @@ const MAX_MIRRORED: usize = 8;
 const MAX_COPIED: usize = 200;
 
 /// An action of the reader with the sender.
-type Step<'a> = (char, &'a str);
+type Step<'a> = (char, Cow<'a, str>);
 
 pub(super) fn candidates(fault: &Fault) -> Vec<Vec<Candidate>> {
     let mut lists = Vec::new();
@@ -73,7 +75,7 @@ fn mirror<'a>(fault: &'a Fault, send: TransitionId) -> (Vec<Step<'a>>, bool) {
     for _ in 0..MAX_MIRRORED {
         let step = fault.transition(id);
         if step.partner == fault.reader.participant {
-            steps.push((if step.direction == Direction::Send { '?' } else { '!' }, fault.words.spelling(id)));
+            steps.push((if step.direction == Direction::Send { '?' } else { '!' }, fault.spelling(id)));
         }
         match fault.words.branches(Place { participant: send.participant, state: step.to })[..] {
             [] => return (steps, true),

@@ -1,5 +1,6 @@
 //! The two ends of a fault: what is sent, and what is expected in its place.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use kmc_checker::{Channel, Configuration, ParticipantId, Place, Transition, TransitionId};
@@ -7,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Subject;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ide::page::Page;
+use crate::ide::page::{Page, speller};
 use crate::model::{Lowered, Model};
 use crate::report::words::Words;
 
@@ -18,14 +19,14 @@ pub(super) struct Fault<'a> {
     pub lowered: &'a Lowered,
     pub model: &'a Model,
     pub words: Words<'a>,
-    /// The system's position in its file.
-    pub index: u32,
+
     pub end: Configuration,
     pub reader: Place,
     /// The sends that the reader meets, or would meet next.
     pub sends: Vec<TransitionId>,
     /// The receives that it could do next on their channels, or that it waits at.
     pub receives: Vec<TransitionId>,
+    spell: fn(&str) -> Cow<'_, str>,
 }
 
 impl<'a> Fault<'a> {
@@ -55,11 +56,16 @@ impl<'a> Fault<'a> {
             }
             _ => return None,
         };
-        Some(Self { lowered, model, words, index: subject.index as u32, end, reader, sends, receives })
+        Some(Self { lowered, model, words, end, reader, sends, receives, spell: speller(lowered) })
     }
 
     pub fn transition(&self, id: TransitionId) -> &'a Transition {
         self.model.system.transition(id)
+    }
+
+    /// A transition's message, as a `.kmc` file writes it.
+    pub fn spelling(&self, id: TransitionId) -> Cow<'a, str> {
+        (self.spell)(self.words.spelling(id))
     }
 
     /// The file that a participant is written in.

@@ -9,7 +9,6 @@ use crate::diagnostic::{Edit, Fix};
 use crate::front::{closest, quote};
 use crate::model::Notation;
 use crate::source::Span;
-use crate::symbols::SymbolKind;
 
 pub(super) fn candidates(fault: &Fault) -> Vec<Candidate> {
     let mut found = Vec::new();
@@ -28,7 +27,7 @@ pub(super) fn candidates(fault: &Fault) -> Vec<Candidate> {
 
 fn messages(fault: &Fault, send: TransitionId, found: &mut Vec<Candidate>) {
     let system = &fault.model.system;
-    let label = |id| fault.words.spelling(id).split('<').next().unwrap_or_default();
+    let label = |id| fault.words.spelling(id).split(['<', '(']).next().unwrap_or_default();
     let differs = |&id: &TransitionId| {
         system.channel(id) == system.channel(send)
             && fault.transition(id).message != fault.transition(send).message
@@ -71,8 +70,7 @@ fn respell(fault: &Fault, wrong: TransitionId, right: TransitionId, evidence: Ev
         false => alike_on_channel(fault, wrong).filter(is_old).collect(),
     };
     let spans = ids.into_iter().map(|id| fault.model.transition(id).message);
-    let (old, new) = (fault.words.spelling(wrong), fault.words.spelling(right));
-    change(fault, wrong.participant, [old, new], spans, evidence)
+    change(fault, wrong.participant, [&fault.spelling(wrong), &fault.spelling(right)], spans, evidence)
 }
 
 /// Redirects an action to someone who has its other end, or redirects such an end to its owner.
@@ -118,11 +116,11 @@ fn state(fault: &Fault, place: Place) -> Option<Candidate> {
     let new = closest(old, sources.filter_map(|it| states[it.from.index()].name.as_deref()))?;
     let symbols = &fault.lowered.symbols;
     let symbol = symbols.at(wrong.span.file, wrong.span.start)?.symbol;
-    let found = symbols.symbol(symbol);
+
     // `q3` is one letter from `q1`, and is no slip for it.
     let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).len();
     let is_numbered = old.len() == new.len() && old[..stem(old)] == new[..stem(new)];
-    if is_numbered || found.model != fault.index || !matches!(found.kind, SymbolKind::State { .. }) {
+    if is_numbered {
         return None;
     }
     change(
@@ -141,12 +139,12 @@ fn change(
     spans: impl IntoIterator<Item = Span>,
     evidence: Evidence,
 ) -> Option<Candidate> {
-    fault.page(owner).notation?;
+    let page = fault.page(owner);
+    page.notation?;
     let mut edits: Vec<_> = spans.into_iter().map(|span| Edit { span, text: new.to_owned() }).collect();
     edits.sort_by_key(|edit| edit.span);
     edits.dedup();
     // A comment may stand between a label and its payload.
-    let page = fault.page(owner);
     edits.iter_mut().for_each(|edit| edit.text.insert_str(0, &page.saved_comments(edit.span)));
     let title = format!("Change {} to {} in {}", quote(old), quote(new), fault.words.name(owner));
     Some(Candidate { fix: Fix { title, edits }, evidence })

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Edit, Fix};
 use crate::front::{self, is_blank};
-use crate::ide::page::Page;
+use crate::ide::page::{Page, speller};
 use crate::model::{Lowered, Model, Notation};
 use crate::print::{self, Style};
 use crate::source::FileId;
@@ -26,7 +26,7 @@ pub fn file(lowered: &Lowered, file: FileId) -> Option<Result<Fix, Refusal>> {
         _ => (Style::Machines, "Convert the file to machines".to_owned()),
     };
     model.participants.iter().find(|it| it.span.file == file)?;
-    Some(match edits(model, &page, style) {
+    Some(match edits(lowered, &page, style) {
         Ok((edits, false)) => Ok(Fix { title, edits }),
         Ok((edits, true)) => Ok(Fix { title: title + " (respells the names that they cannot hold)", edits }),
         Err(reason) => Err(Refusal { title, reason }),
@@ -34,7 +34,8 @@ pub fn file(lowered: &Lowered, file: FileId) -> Option<Result<Fix, Refusal>> {
 }
 
 /// Also whether a participant or a message is spelt differently afterwards.
-fn edits(model: &Model, page: &Page, style: Style) -> Result<(Vec<Edit>, bool), String> {
+fn edits(lowered: &Lowered, page: &Page, style: Style) -> Result<(Vec<Edit>, bool), String> {
+    let (model, spell) = (&lowered.models[0], speller(lowered));
     if !model.is_valid() {
         return Err("Mend the errors first: what cannot be read would be lost.".into());
     }
@@ -42,9 +43,9 @@ fn edits(model: &Model, page: &Page, style: Style) -> Result<(Vec<Edit>, bool), 
     let printed = front::read("converted.kmc", printed.as_bytes());
     let new = &printed.models[0];
     let pairs = || model.participants.iter().zip(&new.participants);
-    let spellings: FxHashSet<_> = model.messages.iter().collect();
-    let respells =
-        pairs().any(|(a, b)| a.name != b.name) || new.messages.iter().any(|it| !spellings.contains(it));
+    let spellings: FxHashSet<_> = model.messages.iter().map(|it| spell(it)).collect();
+    let respells = pairs().any(|(a, b)| a.name != b.name)
+        || new.messages.iter().any(|it| !spellings.contains(&spell(it)));
     if !new.is_valid() || (respells && pairs().any(|(it, _)| it.span.file != page.file)) {
         return Err("The other notation cannot spell the names that this file must keep.".into());
     }

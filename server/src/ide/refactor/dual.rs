@@ -22,19 +22,23 @@ pub fn at(subject: Subject, place: Span, anywhere: bool, trials: &Trials) -> Opt
     let mut partners = callers(model, own);
     partners.extend(model.system.transitions_of(own).map(|(_, it)| it.partner));
     let partner = *partners.first().filter(|&first| partners.iter().all(|it| it == first))?;
-    let mut errors = model.problems.iter().filter(|it| it.severity == Severity::Error);
-    if page.notation.is_none() || errors.any(|it| holds(model.participant(partner).span, it.span)) {
+    let is_broken = |id| {
+        model
+            .problems
+            .iter()
+            .any(|it| it.severity == Severity::Error && holds(model.participant(id).span, it.span))
+    };
+    if page.notation.is_none() || is_broken(partner) {
         return None;
     }
     // A partner that never speaks to it has no dual worth having.
     model.system.transitions_of(partner).find(|(_, it)| it.partner == own)?;
 
-    let (span, text) =
-        (model.participant(own).span, Mirror::of(model, partner, own)?.written(model, own, &page)?);
-    let letters = page.code(span).map(|(_, c)| c);
-    if letters.eq(text.chars().filter(|c| !c.is_whitespace())) {
+    let (span, mirror) = (model.participant(own).span, Mirror::of(model, partner, own)?);
+    if mirror.is_like(model.system.automaton(own)) && !is_broken(own) {
         return None;
     }
+    let text = mirror.written(model, own, &page)?;
     let edits = vec![Edit { span, text: page.saved_comments(span) + &text }];
     let words = Words::new(model);
     let mut title = format!("Write {} as the dual of {}", words.name(own), words.name(partner));
@@ -92,7 +96,7 @@ mod tests {
             "A: B!a; end\n$0B: C!b; end\nC: end",
             "A: B!a; B!\n$0B: end",
             "A: end\n$0B: A!b; end",
-            "A: B!a; end\n$0B: A ? a; end",
+            "A: rec x . {B!a; B?c; x, B!b; end}\n$0B: rec y . {A?b; end, A?a; A!c; y}",
             "A: B!a; end\nB: A?$0b; end",
         ] {
             assert_eq!(dual(&Fixture::new(text)), None, "{text}");
