@@ -52,6 +52,7 @@ pub(crate) fn decide(context: Context, task: &Task) -> Option<Outcome> {
     decision.run().unwrap_or_else(|limit| {
         if decision.faults.is_empty() {
             decision.stats = decision.context.stats;
+            decision.faults.extend(decision.context.first_fault.take());
         }
         // The limit is kept even with a fault, which marks the outcome as one not to remember.
         Some(Outcome { limit: Some(limit), ..decision.unproved() })

@@ -8,18 +8,20 @@ use crate::net::{MoveId, Net};
 use crate::race::{self, Races};
 use crate::search::{Bottom, Event, Search, Strategy};
 use crate::store::Node;
-use crate::witness::cause::{Cause, Key, causes};
-use crate::{Budget, Limit, Place, Stats};
+use crate::witness::cause::{Cause, Key, MOST_CAUSES, causes};
+use crate::{Budget, Finding, Limit, Place, Stats, witness};
 
 /// How many more configurations to store after a fault, in case there is a second slip.
 pub(crate) const AFTER_FAULT: u32 = 20_000;
 /// How many more to store after a cut. The bound has failed by then, and only a fault is to be gained.
 const AFTER_CUT: u32 = 100_000;
 const PROGRESS_EVERY: u32 = 8_192;
-/// Caps on what is kept: distinct causes, distinct blocked senders, and nodes to choose the nearest from.
-const MOST_CAUSES: usize = 128;
+/// Caps on what is kept: distinct blocked senders, and nodes to choose the nearest from.
 const MOST_BLOCKED: usize = 8;
 const MOST_NODES: usize = 64;
+/// Blame costs up to the size of the net each time, so a huge net gets fewer causes and fewer faulty
+/// components: this divided by its size.
+const BLAME_WORK: usize = 2_000_000;
 
 /// How far a round goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +43,8 @@ pub(crate) struct Context<'a> {
     pub progress: &'a dyn Fn(u32, u64),
     /// Of the latest search, even if a limit ended it.
     pub stats: Stats,
+    /// The first certain fault, shown at once so that a limit cannot lose it.
+    pub first_fault: Option<Finding>,
 }
 
 pub(crate) struct Round<'a> {
@@ -55,13 +59,23 @@ pub(crate) struct Round<'a> {
     /// Found by [`Strategy::Single`], and voids all else that the round says.
     pub race: Option<(usize, Vec<MoveId>)>,
     fault_ids: FxHashMap<Key, usize>,
+    /// Counted apart from `faults`, so that no slip in laying blame can turn one into a proof.
+    faulty_components: usize,
+    most_blamed: usize,
     /// Whether some fault is certain only if there is no race.
     relies_on_no_race: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn new(net: &'a Net<'a>, budget: &'a Budget, progress: &'a dyn Fn(u32, u64)) -> Self {
-        Self { net, budget, foresight: Foresight::new(net), progress, stats: Stats::default() }
+        Self {
+            net,
+            budget,
+            foresight: Foresight::new(net),
+            progress,
+            stats: Stats::default(),
+            first_fault: None,
+        }
     }
 
     /// The strategy to start with.
@@ -84,6 +98,8 @@ impl<'a> Context<'a> {
             blocked: Vec::new(),
             race: None,
             fault_ids: FxHashMap::default(),
+            faulty_components: 0,
+            most_blamed: (BLAME_WORK / (self.net.state_count() + self.net.moves.len())).max(4),
             relies_on_no_race: false,
         };
         let result = self.explore(&mut round, effort);
@@ -104,9 +120,15 @@ impl<'a> Context<'a> {
                 Event::Finished => round.is_complete = true,
                 Event::Bottom(bottom) => {
                     self.judge(round, &bottom)?;
+                    if effort != Effort::ProofOnly && !(may_race && round.relies_on_no_race) {
+                        self.secure_first_fault(round)?;
+                    }
+                    if round.faulty_components >= round.most_blamed {
+                        break;
+                    }
                     let more = match effort {
                         Effort::ProofOnly => 0,
-                        _ if !round.faults.is_empty() => AFTER_FAULT,
+                        _ if round.faulty_components > 0 => AFTER_FAULT,
                         Effort::UpTo(_) if round.is_cut => AFTER_CUT,
                         _ => u32::MAX,
                     };
@@ -125,6 +147,17 @@ impl<'a> Context<'a> {
         }
         if may_race && round.race.is_none() {
             self.look_for_race(round, round.is_proof() || round.relies_on_no_race)?;
+        }
+        Ok(())
+    }
+
+    fn secure_first_fault(&mut self, round: &Round) -> Result<(), Limit> {
+        if let (None, Some((_, shown))) = (&self.first_fault, round.faults.first()) {
+            let (node, cause) = &shown[0];
+            let moves = round.search.paths(&[vec![*node]])?.remove(0).moves;
+            let finding =
+                witness::fault(self.net, &mut self.foresight, cause, &moves, round.bound, self.budget)?;
+            self.first_fault = Some(finding);
         }
         Ok(())
     }
@@ -154,6 +187,7 @@ impl<'a> Context<'a> {
             Faults { waiting: bottom.waiting.clone(), unread: bottom.unread.clone() }
         };
         if !faults.is_empty() {
+            round.faulty_components += 1;
             for cause in causes(self.net, &mut self.foresight, &at, &faults) {
                 round.note_fault(cause.key(self.net, &at), bottom.root, cause);
             }
@@ -165,13 +199,13 @@ impl<'a> Context<'a> {
 impl Round<'_> {
     /// Whether the round proves the system safe. Never ask it of [`Strategy::Bounded`].
     pub fn is_proof(&self) -> bool {
-        self.is_complete && !self.is_cut && self.faults.is_empty() && self.race.is_none()
+        self.is_complete && !self.is_cut && self.faulty_components == 0 && self.race.is_none()
     }
 
     fn note_fault(&mut self, key: Key, node: Node, cause: Cause) {
         match self.fault_ids.get(&key) {
             Some(&id) if self.faults[id].1.len() < MOST_NODES => self.faults[id].1.push((node, cause)),
-            None if self.faults.len() < MOST_CAUSES => {
+            None if self.faults.len() < MOST_CAUSES.min(self.most_blamed) => {
                 self.fault_ids.insert(key.clone(), self.faults.len());
                 self.faults.push((key, vec![(node, cause)]));
             }

@@ -84,6 +84,20 @@ fn a_limit_gives_unknown_and_never_a_guess() {
 }
 
 #[test]
+fn a_limit_does_not_lose_a_fault_that_is_already_certain() {
+    // The first branch is a fault at once; the other leads to more than the memory allows.
+    let text = families::text("commit 30").unwrap().replacen(
+        "q0 1 ! prepare",
+        "q0 1 ! typo lost\nq0 1 ! prepare",
+        1,
+    );
+    let system = kmc_lsp::front::read_text("a.kmc", &text).models.remove(0).system;
+    let outcome = check(&system, &Options::default(), &Budget::new(None, Some(200 << 10), Cancel::default()));
+    assert_eq!((outcome.verdict, outcome.findings.len()), (Verdict::Unsafe, 1));
+    assert!(outcome.stats.states < 20_000, "the limit ended the search");
+}
+
+#[test]
 fn threads_do_not_change_the_outcome() {
     let text = families::text("pairs 3 20 12").unwrap().replacen("q30 0 ? a1", "q30 0 ? typo", 1);
     let alone = Checked::up_to(&text, 100);

@@ -45,6 +45,9 @@ impl<'s> Edges<'s> {
     }
 }
 
+/// About what a step takes while a path is made into a trace and then reported.
+const STEP_BYTES: usize = 160;
+
 /// A shortest stored path to one of several nodes.
 pub(crate) struct Path {
     /// Which of the nodes it reaches.
@@ -65,16 +68,19 @@ impl Search<'_> {
         // The parent plus one, so that the pages of nodes that are never reached stay untouched.
         let mut parents: Vec<[u32; 2]> = vec![[0, 0]; self.store.len() as usize];
         let mut paths: Vec<Option<Path>> = goals.iter().map(|_| None).collect();
-        let (mut missing, mut seen) = (goals.len(), 0_usize);
+        let (mut missing, mut seen, mut steps) = (goals.len(), 0_usize, 0);
         let (mut edges, mut frontier) = (Edges::new(self), VecDeque::from([0]));
         while let Some(node) = frontier.pop_front().filter(|_| missing > 0) {
             if seen % 256 == 0 {
-                lease.hold((seen + frontier.len()) * 12)?;
+                lease.hold((seen + frontier.len()) * 12 + steps * STEP_BYTES)?;
             }
             seen += 1;
             for (goal, choice) in wanted.remove(&node).unwrap_or_default() {
                 if paths[goal].is_none() {
-                    paths[goal] = Some(Path { choice, moves: moves_to(&parents, node) });
+                    let moves = moves_to(&parents, node);
+                    steps += moves.len();
+                    lease.hold(seen * 12 + steps * STEP_BYTES)?;
+                    paths[goal] = Some(Path { choice, moves });
                     missing -= 1;
                 }
             }

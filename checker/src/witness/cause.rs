@@ -1,9 +1,14 @@
 //! Sorts the faults of one configuration into causes and what follows from them.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::Place;
 use crate::certain::{Faults, Foresight, Subject};
 use crate::loose::Loose;
 use crate::net::Net;
+
+/// How many distinct causes one search keeps.
+pub(crate) const MOST_CAUSES: usize = 128;
 
 pub(crate) enum Root {
     Unread {
@@ -142,13 +147,13 @@ impl Sorter<'_> {
 
     /// Whoever waits for the very message that its sender gave to somebody else is part of that slip.
     fn follow_misdirected(&mut self) {
-        for cause in 0..self.causes.len() {
+        for cause in 0..self.causes.len().min(MOST_CAUSES) {
             let Root::Unread { link, .. } = self.causes[cause].root else { continue };
             let (ends, Some(symbol)) = (&self.net.links[link as usize], self.at.head(link)) else { continue };
+            let messages: FxHashSet<_> = ends.symbols[symbol as usize].iter().collect();
             for waiter in self.waiters[ends.from].clone() {
                 let is_wanted = self.net.system.leaving(self.at.place(waiter)).any(|(_, receive)| {
-                    receive.partner.index() == ends.from
-                        && ends.symbols[symbol as usize].contains(&receive.message)
+                    receive.partner.index() == ends.from && messages.contains(&receive.message)
                 });
                 if is_wanted && self.caught[waiter].is_none() {
                     self.caught[waiter] = Some(cause);
@@ -161,7 +166,7 @@ impl Sorter<'_> {
 
     /// Follows who waits for whom, to a cycle or to a receiver whose partners are not stuck.
     fn add_stuck(&mut self, receiver: usize) {
-        let (mut chain, mut positions) = (vec![receiver], rustc_hash::FxHashMap::from_iter([(receiver, 0)]));
+        let (mut chain, mut positions) = (vec![receiver], FxHashMap::from_iter([(receiver, 0)]));
         let start = loop {
             let last = chain.len() - 1;
             let Some(next) = awaited(self.net, self.at, chain[last]).find(|&p| self.is_stuck(p)) else {
