@@ -93,6 +93,13 @@ fn a_directed_system_is_answered_without_its_interleavings() {
 }
 
 #[test]
+fn a_choice_of_partner_to_send_to_needs_no_interleavings_either() {
+    let logging = pipeline(100).replacen("S1!b; x", "S1!b; x, Log!note; x", 1) + "Log: rec x . S0?note; x\n";
+    let ran = compat(&logging, "a.txt 2 --memory-limit 8");
+    assert!(ran.status == 0 && !ran.stdout.contains("False"), "{ran:?}");
+}
+
+#[test]
 fn a_run_without_an_answer_never_reads_as_success() {
     let refused = [
         compat("A: B!x", "a.txt"),

@@ -4,7 +4,7 @@
 //! execution can be extended to one that the reduced search has, up to the order of independent
 //! steps. So the bottom components of that search show every failure.
 
-use super::Property::{EventualReception, Exhaustive, Obi, Progress, ReducedObi, Stable};
+use super::Property::{EventualReception, Exhaustive, Ibi, Obi, Progress, ReducedObi, Sibi, Stable};
 use super::quest::{Goal, Quest};
 use super::sheet::Sheet;
 use super::space::Space;
@@ -35,21 +35,29 @@ pub(super) fn decide(space: &Space, sheet: &mut Sheet) -> Result<(), Limit> {
     Ok(())
 }
 
-pub(super) fn reduced_obi(space: &Space, sheet: &mut Sheet) -> Result<(), Limit> {
-    if sheet.is_open(ReducedObi) && !sheet.is_proved(Obi) {
-        let mut bottoms = Bottoms::new(space, space.net, Strategy::Single)?;
-        while let Some(bottom) = bottoms.next()? {
-            let words = bottoms.search.store.get(bottom.root);
-            if let Some((fits, blocked)) = halted(&bottom).find_map(|p| partial_room(space, words, p)) {
-                sheet.refute(&[ReducedObi], &path(&bottoms.search, bottom.root)?, |end| Flaw::PartialRoom {
-                    fits: end.enabled(fits),
-                    blocked: end.enabled(blocked),
-                });
-                return Ok(());
-            }
+/// The search in which a sender waits for room on all its branches. Without a race it misses no
+/// execution unless it leaves a sender waiting, and so can show exhaustivity where k-OBI fails.
+pub(super) fn with_patient_senders(space: &Space, sheet: &mut Sheet) -> Result<(), Limit> {
+    if sheet.is_proved(Obi) {
+        sheet.prove_open(&[ReducedObi]);
+        return Ok(());
+    }
+    let mut covers_all = space.net.is_session && (sheet.is_proved(Ibi) || sheet.is_proved(Sibi));
+    let mut bottoms = Bottoms::new(space, space.net, Strategy::Single)?;
+    while sheet.is_open(ReducedObi) || (covers_all && sheet.is_open(Exhaustive)) {
+        let Some(bottom) = bottoms.next()? else {
+            sheet.prove_open(if covers_all { &[ReducedObi, Exhaustive] } else { &[ReducedObi] });
+            break;
+        };
+        covers_all &= !bottom.is_cut;
+        let words = bottoms.search.store.get(bottom.root);
+        if let Some((fits, blocked)) = halted(&bottom).find_map(|p| partial_room(space, words, p)) {
+            sheet.refute(&[ReducedObi], &path(&bottoms.search, bottom.root)?, |end| Flaw::PartialRoom {
+                fits: end.enabled(fits),
+                blocked: end.enabled(blocked),
+            });
         }
     }
-    sheet.prove_open(&[ReducedObi]);
     Ok(())
 }
 

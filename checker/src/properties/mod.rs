@@ -70,6 +70,11 @@ pub fn properties(
 fn jobs(bound: u32) -> &'static [Job] {
     match bound {
         0 => &[synchronous::decide],
-        _ => &[independence::near_choices, liveness::decide, liveness::reduced_obi, independence::everywhere],
+        _ => &[
+            independence::near_choices,
+            liveness::decide,
+            liveness::with_patient_senders,
+            independence::everywhere,
+        ],
     }
 }

@@ -11,15 +11,13 @@ use crate::{Channel, Configuration, Limit, Place, System, TransitionId};
 pub(super) struct Set(u16);
 
 impl Set {
-    /// The wanted properties that belong to a bound's row, and those that offer a short cut to them.
+    /// The wanted properties that belong to a bound's row, and k-SIBI as a short cut to k-CIBI.
     pub fn needed_for(wanted: &[Property], bound: u32) -> Self {
         let mut set = Self::default();
         for &property in wanted.iter().filter(|property| property.depends_on_bound() == (bound > 0)) {
             set.insert(property);
-            match property {
-                Property::Exhaustive => set.insert(Property::Obi),
-                Property::Cibi => set.insert(Property::Sibi),
-                _ => {}
+            if property == Property::Cibi {
+                set.insert(Property::Sibi);
             }
         }
         set
