@@ -261,6 +261,9 @@ fn sizes_are_bounded() {
         let reports = reports(&(text + "global protocol Small(role A, role B) { m() from A to B; }"));
         assert_eq!((codes(&reports[0]), &reports[1]["verdict"]), (vec!["input-too-large"], &"safe".into()));
     }
+    for text in ["{".repeat(200_000), "; ".repeat(2_100_000)] {
+        assert_eq!(codes(&reports(&text)[0]), ["input-too-large"]);
+    }
     // Tail calls share their copy, and length is not depth.
     let forking = chain(2_000, &|call| {
         format!("choice at A {{ x() from A to B; {call} }} or {{ y() from A to B; {call} }}")

@@ -57,7 +57,7 @@ pub fn read(path: impl Into<PathBuf>, bytes: &[u8]) -> Lowered {
         return refused(SourceFile::new(path, ""), *refusal);
     }
     let file = SourceFile::new(path, decode(bytes).0);
-    match syntax::check_text(&file.text) {
+    match scribble::screen(&file.text) {
         Ok(()) => {
             let tree = syntax::parse(kmc_grammar::SCRIBBLE, &file.text, None);
             scribble::lower(file, &tree, None)

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tree_sitter::{InputEdit, Parser, Tree};
 
-use super::{kmc, limits, problems};
+use super::{kmc, limits, problems, scribble};
 use crate::diagnostic::Diagnostic;
 use crate::model::Notation;
 use crate::source::Span;
@@ -50,7 +50,9 @@ impl Syntax {
         let old = old.filter(|old| old.language == language).and_then(Syntax::tree);
         let tree = limits::check_size(text.len()).and_then(|()| match language {
             Language::Kmc => kmc::screen(text).map(|()| Some(parse(kmc_grammar::KMC, text, old))),
-            Language::Scribble => check_text(text).map(|()| Some(parse(kmc_grammar::SCRIBBLE, text, old))),
+            Language::Scribble => {
+                scribble::screen(text).map(|()| Some(parse(kmc_grammar::SCRIBBLE, text, old)))
+            }
             Language::Dot => check_text(text).map(|()| None),
         });
         Self { language, tree }

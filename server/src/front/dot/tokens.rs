@@ -46,9 +46,7 @@ fn next(rest: &str) -> (Kind, usize) {
         [b'/', b'*', ..] => {
             rest[2..].find("*/").map_or((Kind::Unclosed, rest.len()), |at| (Kind::Comment, at + 4))
         }
-        [b'"', ..] => {
-            quoted(rest.as_bytes()).map_or_else(|| (Kind::Unclosed, line()), |length| (Kind::Quoted, length))
-        }
+        [b'"', ..] => quoted(rest.as_bytes()),
         [b'-', b'>' | b'-', ..] => (Kind::Mark, 2),
         [b'-', b'0'..=b'9' | b'.', ..] => (Kind::Word, word(1)),
         _ if rest.starts_with(in_word) => (Kind::Word, word(0)),
@@ -57,14 +55,14 @@ fn next(rest: &str) -> (Kind, usize) {
 }
 
 /// A string goes on to the next line only after a backslash, so that a lost quote is blamed on its line.
-fn quoted(bytes: &[u8]) -> Option<usize> {
+fn quoted(bytes: &[u8]) -> (Kind, usize) {
     let mut at = 1;
     loop {
-        at += match bytes.get(at..)? {
-            [b'"', ..] => return Some(at + 1),
-            [] | [b'\n' | b'\r', ..] => return None,
+        at += match &bytes[at..] {
+            [b'"', ..] => return (Kind::Quoted, at + 1),
+            [] | [b'\n' | b'\r', ..] => return (Kind::Unclosed, at),
             [b'\\', b'\r', b'\n', ..] => 3,
-            [b'\\', ..] => 2,
+            [b'\\', _, ..] => 2,
             _ => 1,
         };
     }

@@ -15,6 +15,8 @@ mod statements;
 mod unfold;
 mod view;
 
+pub(super) use budget::screen;
+
 use std::sync::Arc;
 
 use kmc_checker::System;
