@@ -128,6 +128,21 @@ fn the_ways_to_write_a_graph_mean_the_same() {
 }
 
 #[test]
+fn a_lone_graph_is_pointed_to_its_partners() {
+    let ran = Folder::with(&[("c.dot", CLIENT)]).run(&["check", "c.dot"]);
+    assert!(ran.status == 2 && ran.stdout.contains("check --system"), "{ran:?}");
+}
+
+#[test]
+fn a_projection_can_stand_beside_graphs() {
+    let protocol = "examples/scribble/safe/thumbnails.nuscr";
+    let worker = run(["export", "--to=types", "--participant=Worker", protocol]).stdout;
+    let graph = |name| std::fs::read_to_string(root().join("examples/scribble/dot").join(name)).unwrap();
+    let files = [("w.kmc", &*worker), ("s.dot", &graph("store.dot")), ("g.dot", &graph("gallery.dot"))];
+    assert_eq!(system(&files)["verdict"], "safe");
+}
+
+#[test]
 fn the_first_node_is_initial() {
     assert_eq!(system(&[("c.dot", CLIENT), ("s.dot", &SERVER.replace('{', "{ 1;"))])["verdict"], "safe");
     assert_eq!(system(&[("c.dot", &CLIENT.replace("  0;", "  1;")), ("s.dot", SERVER)])["verdict"], "unsafe");

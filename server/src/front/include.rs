@@ -162,6 +162,11 @@ impl<'l> Parts<'l> {
             }
         }
         let mut model = builder.finish();
+        if notation == Notation::Dot && model.participants.len() == 1 {
+            let help = "A graph is one role. Check them all together: `kmc-lsp check --system a.dot b.dot`.";
+            let unknown = model.problems.iter_mut().filter(|it| it.code == Code::UnknownParticipant);
+            unknown.for_each(|problem| problem.help = Some(help.to_owned()));
+        }
         let own = model.participants.iter().map(|it| it.header).find(|header| header.file == FileId(0));
         model.anchor = own.or(self.first_include).unwrap_or(model.anchor);
         let mut symbols = symbols.unwrap_or_default();
