@@ -11,7 +11,6 @@ fn compile(grammar: &str) {
     cc::Build::new()
         .std("c11")
         .include(&source)
-        .flag_if_supported("-utf-8")
         .files(files.iter().filter(|file| file.exists()))
         .compile(&format!("tree-sitter-{grammar}"));
     println!("cargo::rerun-if-changed={}", source.display());
