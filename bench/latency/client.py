@@ -5,7 +5,7 @@ import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 Json = Any
 
@@ -38,7 +38,7 @@ class Server:
         self.request("initialize", {"capabilities": CAPABILITIES, "initializationOptions": options})
         self.notify("initialized", {})
 
-    def __enter__(self) -> "Server":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -115,7 +115,7 @@ def many_participants(actions: int) -> str:
 
 
 def request_times(binary: Path, text: str, cursor: Json) -> dict[str, float]:
-    """The least of five times for each request, once the check and its details are done."""
+    """The least of three times for each request, once the check and its details are done."""
     with Server(binary, debounce=0) as server:
         start = time.perf_counter()
         server.open(text)
@@ -140,7 +140,7 @@ def request_times(binary: Path, text: str, cursor: Json) -> dict[str, float]:
             rename completion documentSymbol foldingRange selectionRange semanticTokens/full formatting"""
         methods = [f"textDocument/{name}" for name in standard.split()]
         for method in [*methods, "workspace/symbol", "kmc/system", "kmc/trace", "kmc/simulate"]:
-            times[method] = min(timed_request(server, method, params) for _ in range(5))
+            times[method] = min(timed_request(server, method, params) for _ in range(3))
         return times
 
 

@@ -33,8 +33,8 @@ pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
     for it in &explained {
         explain(cx, &mut markup, it, explained.len() == 1);
     }
-    let participant = participant_hover::describe(cx, offset, &mut markup);
-    let symbol = participant.or(symbol_hover::describe(cx, offset, &mut markup));
+    let symbol = symbol_hover::describe(cx, offset, &mut markup);
+    let symbol = participant_hover::describe(cx, offset, &mut markup).or(symbol);
     let span = explained.first().map(|it| Span { file: FileId(0), ..it.found.span }).or(symbol)?;
     Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(cx.snapshot.range(span)) })
 }
