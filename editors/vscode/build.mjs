@@ -47,6 +47,7 @@ const { metafile } = await build({
   metafile: true,
 });
 await build({ ...common, entryPoints: ['src/webview/main.ts', 'src/webview/panel.css'], outdir: path.join(dist, 'webview') });
+for (const licence of ['LICENSE-APACHE', 'LICENSE-MIT']) fs.copyFileSync(path.join(here, '../..', licence), path.join(dist, licence));
 fs.writeFileSync(path.join(dist, 'NOTICES.txt'), notices(Object.keys(metafile.inputs)));
 fs.copyFileSync(server, path.join(dist, process.platform === 'win32' ? 'kmc-lsp.exe' : 'kmc-lsp'));
 

@@ -21,6 +21,8 @@ export function activate(context: vscode.ExtensionContext): void {
       void vscode.window.showInformationMessage('Open a protocol first: a .kmc, .fsa or Scribble file.');
       return;
     }
+    // The hover whose link was clicked would stay over the panel. Older versions lack the command.
+    vscode.commands.executeCommand('editor.action.hideHover').then(undefined, () => undefined);
     panel ??= new Panel(context.extensionUri, server, focus, () => (panel = undefined));
     panel.show(target);
   }
@@ -32,9 +34,7 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.commands.registerCommand('kmc.showPanel', showPanel),
     vscode.commands.registerCommand('kmc.restartServer', () => server.restart()),
     vscode.commands.registerCommand('kmc.showLog', () => { log.show(true); }),
-    vscode.workspace.onDidChangeConfiguration((change) => {
-      if (['kmc.server.path', 'kmc.listSteps'].some((name) => change.affectsConfiguration(name))) void server.restart();
-    }),
+    vscode.workspace.onDidChangeConfiguration((change) => { server.reconfigure(change); }),
     vscode.window.onDidChangeActiveColorTheme(() => { server.shareTheme(); }),
     { dispose: () => panel?.close() },
   );

@@ -14,6 +14,7 @@ export class Server {
   private readonly changed = new vscode.EventEmitter<string | undefined>();
   /** Fires with the URI of a document whose status has changed, or with none if that may be any. */
   readonly onDidChange = this.changed.event;
+  private readonly warn = (error: unknown): void => { this.log.warn(String(error)); };
 
   constructor(
     private readonly extension: vscode.Uri,
@@ -42,12 +43,23 @@ export class Server {
     return this.client?.isRunning() ? this.client.sendRequest(method, params) : null;
   }
 
+  /** The client's own way to send settings would race with the restart that some of them cause. */
+  reconfigure(change: vscode.ConfigurationChangeEvent): void {
+    if (['kmc.server.path', 'kmc.listSteps'].some((name) => change.affectsConfiguration(name))) {
+      void this.restart();
+    } else if (change.affectsConfiguration('kmc')) {
+      this.lifecycle = this.lifecycle.then(async () => {
+        if (!this.client?.isRunning()) return;
+        await this.client.sendNotification(lsp.DidChangeConfigurationNotification.type, { settings: { kmc: settings() } });
+      }).catch(this.warn);
+    }
+  }
+
   /** A picture in a hover cannot use the theme's colours, so the server is told which to draw it in. */
   shareTheme(): void {
     const { Light, HighContrastLight } = vscode.ColorThemeKind;
     const theme = [Light, HighContrastLight].includes(vscode.window.activeColorTheme.kind) ? 'light' : 'dark';
-    this.request('workspace/executeCommand', { command: 'kmc.setChartTheme', arguments: [{ theme }] })
-      .catch((error: unknown) => { this.log.warn(String(error)); });
+    this.request('workspace/executeCommand', { command: 'kmc.setChartTheme', arguments: [{ theme }] }).catch(this.warn);
   }
 
   restart(): Promise<void> {
@@ -58,7 +70,7 @@ export class Server {
     return (this.lifecycle = this.lifecycle.then(async () => {
       const { client } = this;
       this.client = undefined;
-      await client?.dispose().catch((error: unknown) => { this.log.warn(String(error)); });
+      await client?.dispose().catch(this.warn);
     }));
   }
 
@@ -80,10 +92,9 @@ export class Server {
       documentSelector: LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ language, scheme }))),
       outputChannel: this.log,
       initializationOptions: () => ({
-        ...vscode.workspace.getConfiguration().get<object>('kmc'),
+        ...settings(),
         client: { status: true, panel: true, svg: true },
       }),
-      synchronize: { configurationSection: 'kmc' },
       middleware: {
         ...this.middleware,
         didClose: (document, next) => {
@@ -99,7 +110,7 @@ export class Server {
         void client.start().then(() => {
           shareDotFiles(client);
           this.shareTheme();
-        });
+        }).catch(this.warn);
       }
       this.enter(newState === lsp.State.Running ? 'running' : newState === lsp.State.Starting ? 'starting' : 'stopped');
     });
@@ -125,6 +136,10 @@ export class Server {
       await vscode.commands.executeCommand('workbench.action.openSettings', 'kmc.server.path');
     }
   }
+}
+
+function settings(): object | undefined {
+  return vscode.workspace.getConfiguration().get<object>('kmc');
 }
 
 /** The server and VS Code escape different characters. */
