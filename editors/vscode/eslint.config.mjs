@@ -14,8 +14,8 @@ export default defineConfig(
   {
     files: ['grammar/**/*.js'],
     languageOptions: { sourceType: 'commonjs', globals: Object.fromEntries(treeSitter.map((name) => [name, 'readonly'])) },
-    // The grammars say what becomes of control characters, and name an unused argument `_`.
-    rules: { 'no-control-regex': 'off', 'no-unused-vars': ['error', { argsIgnorePattern: '^_$' }] },
+    // Their patterns are compiled by Rust, which wants more escapes, and say what becomes of control characters.
+    rules: { 'no-useless-escape': 'off', 'no-control-regex': 'off', 'no-unused-vars': ['error', { argsIgnorePattern: '^_$' }] },
   },
   {
     files: ['**/*.ts'],
