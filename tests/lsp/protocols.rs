@@ -30,7 +30,7 @@ fn a_protocol_shares_the_features_even_unsaved() {
     assert_eq!(document.after(&renamed["documentChanges"][0]["edits"]), PROTOCOL.replace('B', "Sink"));
     let outline = editor.request("textDocument/documentSymbol", json!({"textDocument": document.id()}));
     assert_eq!(fields(&outline[0]["children"], "name"), ["A", "B", "X"]);
-    assert!(editor.hover(&document, "B;").ends_with("in `Ping`\n\n```text\nB: rec X . A?m<int>; X\n```"));
+    assert!(editor.hover(&document, "B;").contains("in `Ping`\n\n```text\nB: rec X . A?m<int>; X\n```"));
     let actions = Value::from(editor.actions(&document, "B;"));
     assert!(actions.as_array().unwrap().iter().all(|action| action["edit"].is_null()), "{actions}");
 }

@@ -54,7 +54,7 @@ fn ways(fault: &Fault, send: TransitionId, place: Place) -> Vec<Vec<Edit>> {
     let (mirrored, sender_ends) = mirror(fault, send);
     let site =
         Site { fault, page, place, partner: fault.partner(place.participant, send.participant), sender_ends };
-    let mut openings = vec![&mirrored[..], &mirrored[..1]];
+    let mut openings = vec![&mirrored[..1], &mirrored[..]];
     openings.dedup();
     let ways = openings.into_iter().map(|steps| match page.notation {
         Some(Notation::LocalTypes) => site.in_type(steps),
@@ -155,7 +155,12 @@ impl Site<'_> {
 
         let siblings = fault.words.branches(*place);
         let targets = siblings.iter().take(FEW).map(|&id| fault.transition(id).to);
-        let ways_on = targets.chain([automaton.initial, place.state]).filter_map(name).collect();
+        // A deleted line leaves behind the state that it led to.
+        let entered: FxHashSet<_> = automaton.transitions.iter().map(|it| it.to).collect();
+        let is_orphan = |it: &StateId| *it != automaton.initial && !entered.contains(it);
+        let orphans = (0..automaton.states).map(StateId).filter(is_orphan).take(FEW);
+        let ways_on =
+            orphans.chain(targets).chain([automaton.initial, place.state]).filter_map(name).collect();
         let has_ended = |state: &StateId| fault.words.branches(Place { state: *state, ..*place }).is_empty();
         let ended = (0..automaton.states).map(StateId).filter(|&it| it != place.state).find(has_ended);
         let stop = ended.and_then(name).unwrap_or(&fresh[steps.len() - 1]);

@@ -106,7 +106,12 @@ pub fn at<'a>(subject: Subject<'a>, place: Span, trials: &Trials) -> Vec<QuickFi
             ranked.extend(best.map(|(standing, candidate)| (standing, candidate, diagnostic)));
         }
     }
-    ranked.sort_by_key(|(standing, candidate, _)| (*standing, candidate.evidence));
+    ranked.sort_by_key(|(standing, candidate, diagnostic)| {
+        // Whoever has gone from a diagnostic to its other end suspects that end.
+        let is_elsewhere =
+            !meets(diagnostic.span, place) && !candidate.fix.edits.iter().any(|it| meets(it.span, place));
+        (standing.status, standing.errors, candidate.evidence, standing.remarks, is_elsewhere)
+    });
     let mut offered: Vec<QuickFix> = Vec::new();
     for (standing, Candidate { fix, evidence }, diagnostic) in ranked {
         if offered.iter().all(|earlier| earlier.fix.edits != fix.edits) {

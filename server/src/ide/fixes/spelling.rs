@@ -93,7 +93,12 @@ fn partners(fault: &Fault, id: TransitionId, found: &mut Vec<Candidate>) {
         let span = fault.model.transition(wrong).partner;
         let verb = if fault.transition(wrong).direction == Direction::Send { "send" } else { "read" };
         let names = [fault.lowered.sources.text(span), fault.partner(wrong.participant, partner)];
-        let Some(mut candidate) = change(fault, wrong.participant, names, [span], Evidence::Guess) else {
+        // An action that its present partner has no other end for is wrong in some way.
+        let (message, channel) = (fault.transition(wrong).message, system.channel(wrong));
+        let mut theirs = system.transitions_of(fault.transition(wrong).partner);
+        let is_matched = theirs.any(|(other, it)| it.message == message && system.channel(other) == channel);
+        let evidence = if is_matched { Evidence::Guess } else { Evidence::Likely };
+        let Some(mut candidate) = change(fault, wrong.participant, names, [span], evidence) else {
             continue;
         };
         let (who, whom) = (fault.words.name(wrong.participant), fault.words.name(partner));

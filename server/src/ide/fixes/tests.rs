@@ -54,8 +54,8 @@ fn a_spelling_that_nobody_reads_is_corrected_everywhere() {
 }
 
 #[test]
-fn the_fixes_are_offered_at_the_other_end_too() {
-    check("A: B!«itme»; end\nB: A?it$0em; end", "Change `itme` to `item` in A ✓", "item");
+fn at_the_other_end_that_end_is_changed_first() {
+    check("A: B!item; end\nB: A?«it$0me»; end", "Change `itme` to `item` in B ✓", "item");
 }
 
 #[test]
@@ -173,4 +173,11 @@ fn a_missing_participant_is_written_to_fit_its_partner() {
 fn a_missing_participant_serves_several_partners_in_an_order_that_works() {
     let text = "A: B?go; $0Bank!a; end\nB: Bank!b; Bank?ok; A!go; end\n\n«»";
     check(text, "Add the participant `Bank` ✓", "Bank: B?b; B!ok; A?a; end\n");
+}
+
+#[test]
+fn a_deleted_line_is_led_to_the_state_that_it_left_behind() {
+    let sender = "q0 B ! a q0\nq0 B ! $0go q1\nq1 B ? x q0\nq1 B ? y q0\n";
+    let text = machines(sender, "q0 A ? a q0\n«»busy A ! x q0\nbusy A ! y q0\n");
+    check(&text, "Add a receive of `go` from A to B ✓", "q0 A ? go busy\n");
 }
