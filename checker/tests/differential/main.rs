@@ -121,11 +121,9 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
-#[test]
-fn the_checker_agrees_with_the_definitions() {
-    let (systems, mut rng) =
-        (setting("KMC_SYSTEMS", 12_000) as usize, Rng::with_seed(setting("KMC_SEED", 1)));
-    let (mut tally, mut tried) = (Tally::default(), 0);
+/// Puts this many systems on trial. Those that it finds safe, and a few unknown ones, are edited further.
+fn breed(systems: usize, mut trial: impl FnMut(&System, &mut Rng) -> Outcome) {
+    let (mut rng, mut tried) = (Rng::with_seed(setting("KMC_SEED", 1)), 0);
     while tried < systems {
         let mut system = generate::idle(&mut rng);
         // Most lineages stay in the paper's class, where the sharpest claims are made.
@@ -137,7 +135,7 @@ fn the_checker_agrees_with_the_definitions() {
                 continue;
             }
             tried += 1;
-            let outcome = catch_unwind(AssertUnwindSafe(|| verify(&candidate, &mut rng, &mut tally)));
+            let outcome = catch_unwind(AssertUnwindSafe(|| trial(&candidate, &mut rng)));
             let outcome =
                 outcome.unwrap_or_else(|_| panic!("system {tried}:\n{}", generate::text(&candidate)));
             // Only small systems breed, so that the reference can still see the whole of their offspring.
@@ -148,7 +146,13 @@ fn the_checker_agrees_with_the_definitions() {
             }
         }
     }
-    println!("{tried} systems: {:#?}", tally.0);
+}
+
+#[test]
+fn the_checker_agrees_with_the_definitions() {
+    let (systems, mut tally) = (setting("KMC_SYSTEMS", 12_000) as usize, Tally::default());
+    breed(systems, |system, rng| verify(system, rng, &mut tally));
+    println!("{systems} systems: {:#?}", tally.0);
     for (what, count) in tally.0 {
         assert!(count * 200 >= systems, "too few systems are {what}: {count}");
     }

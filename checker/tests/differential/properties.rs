@@ -1,9 +1,7 @@
 //! Holds the paper's properties, and their witnesses, to the definitions read literally.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use fastrand::Rng;
 use kmc_checker::Direction::{Receive, Send};
 use kmc_checker::{
     Answer, Budget, Channel, Flaw, ParticipantId, Problem, Property, System, Table, Transition, TransitionId,
@@ -12,7 +10,7 @@ use kmc_checker::{
 use rustc_hash::FxHashSet as HashSet;
 
 use crate::reference::{self, Config, Graph, Sending};
-use crate::{decide, generate, setting};
+use crate::{breed, decide, setting};
 
 const BOUNDS: u32 = 3;
 /// The literal definitions take time in the square of this.
@@ -348,27 +346,11 @@ fn verify(system: &System, tally: &mut BTreeMap<String, usize>) {
 fn the_properties_agree_with_the_definitions() {
     let systems = setting("KMC_SYSTEMS", 12_000) as usize / 3;
     let mut tally = BTreeMap::new();
-    let (mut rng, mut tried) = (Rng::with_seed(setting("KMC_SEED", 1)), 0);
-    while tried < systems {
-        let (mut system, may_leave_class) = (generate::idle(&mut rng), rng.u32(..4) == 0);
-        for _ in 0..120 {
-            let candidate = generate::edit(&system, &mut rng);
-            if candidate == system
-                || !(may_leave_class || reference::is_session(&candidate))
-                || candidate.transitions().count() > 36
-            {
-                continue;
-            }
-            tried += 1;
-            catch_unwind(AssertUnwindSafe(|| verify(&candidate, &mut tally)))
-                .unwrap_or_else(|_| panic!("system {tried}:\n{}", generate::text(&candidate)));
-            let outcome = decide(&candidate, BOUNDS);
-            if outcome.verdict == Verdict::Safe && outcome.stats.states <= 60 {
-                system = candidate;
-            }
-        }
-    }
-    println!("{tried} systems: {tally:#?}");
+    breed(systems, |system, _| {
+        verify(system, &mut tally);
+        decide(system, BOUNDS)
+    });
+    println!("{systems} systems: {tally:#?}");
     // Both answers to twelve properties, a second kind of witness for three, and the gap between two.
     assert_eq!(tally.values().filter(|&&count| count > 0).count(), 2 * 12 + 3 + 1, "{tally:#?}");
 }
