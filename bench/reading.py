@@ -41,6 +41,7 @@ def write(path: Path, shape: Shape, size: int) -> None:
 
 
 def cap() -> None:
+    """Limits this process, and so each child, to 4 GiB and 60 s of processor time."""
     resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
     resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 
@@ -49,7 +50,7 @@ def measure(binary: str, path: Path, code: str) -> str:
     """The least processor time of three runs, with its peak memory."""
     runs = []
     for _ in range(3):
-        child = subprocess.Popen([binary, "check", "--format", "json", path], stdout=subprocess.PIPE, preexec_fn=cap)
+        child = subprocess.Popen([binary, "check", "--format", "json", path], stdout=subprocess.PIPE)
         assert child.stdout
         report = json.load(child.stdout)
         usage = os.wait4(child.pid, 0)[2]
@@ -60,6 +61,7 @@ def measure(binary: str, path: Path, code: str) -> str:
 
 
 def main() -> None:
+    cap()
     binary = sys.argv[1] if len(sys.argv) > 1 else str(Path(__file__).parents[1] / "target/release/kmc-lsp")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "a.kmc"

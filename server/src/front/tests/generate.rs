@@ -89,8 +89,8 @@ pub fn broken(rng: &mut Rng) -> String {
     text
 }
 
-/// How many cases a property gets: `quick`, times `KMC_TEST_SCALE` for a longer run.
+/// How many cases a property gets: `quick`, or `KMC_CASES` for a longer run.
 pub fn seeds(quick: u64) -> impl Iterator<Item = Rng> {
-    let scale = std::env::var("KMC_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    (0..quick * scale).map(Rng::with_seed)
+    let cases = std::env::var("KMC_CASES").map_or(quick, |cases| cases.parse().unwrap());
+    (0..cases).map(Rng::with_seed)
 }

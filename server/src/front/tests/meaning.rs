@@ -127,7 +127,7 @@ fn a_large_file_read_in_pieces_is_the_file_read_whole() {
     assert_eq!((whole.participants.len(), &whole.problems[..]), (21, &[][..]));
     assert_eq!(format!("{pieces:?}"), format!("{whole:?}"));
 
-    for mut rng in generate::seeds(3) {
+    for mut rng in (0..3).map(fastrand::Rng::with_seed) {
         for (start, banned) in [(".outputs\n", "/*"), ("A: ", ".")] {
             let fragments =
                 std::iter::repeat_with(|| generate::fragment(&mut rng)).filter(|it| !it.starts_with(banned));
