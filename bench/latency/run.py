@@ -54,11 +54,23 @@ def edits(binary: Path) -> None:
             print(f"| {file.stem} | {verdict} | {spread(samples)} |")
 
 
+def wind_down(server: Server, start: float) -> tuple[float, float]:
+    """The ms until memory begins its last fall, which only a stopped search gives back, and until rest."""
+    samples = [(start, server.resident_mib())]
+    while server.is_busy():
+        samples.append((time.perf_counter(), server.resident_mib()))
+    rest = time.perf_counter()
+    rises = [i for i in range(1, len(samples)) if samples[i][1] > samples[i - 1][1] + 0.5]
+    after_last_rise = samples[max(rises, default=0) :]
+    fall = next((at for at, mib in after_last_rise if mib < after_last_rise[0][1] - 1), rest)
+    return (fall - start) * 1e3, (rest - start) * 1e3
+
+
 def busy(binary: Path) -> None:
-    """The search has stopped when none of the server's threads runs; the next waits out its debounce."""
+    """The long debounce keeps the next search from starting."""
     command = [sys.executable, str(SHARED / "tools/families.py"), "commit", "24"]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    hovers, stops = [], []
+    hovers, endings, held = [], [], []
     with Server(binary, debounce=10_000, timeLimit=3600, memoryLimit=4096) as server:
         for round_number in range(ROUNDS // 2):
             server.open(text)
@@ -69,14 +81,15 @@ def busy(binary: Path) -> None:
                 params = {"textDocument": {"uri": server.uri}, "position": {"line": 0, "character": 3}}
                 hovers.append(timed_request(server, "textDocument/hover", params))
             assert server.is_busy(), "the search ended by itself"
+            held.append(server.resident_mib())
             start = time.perf_counter()
             server.edit(span(2, 7, 7), "re")
-            while server.is_busy():
-                pass
-            stops.append((time.perf_counter() - start) * 1e3)
+            endings.append(wind_down(server, start))
     heading("While `commit 24` is being checked, in ms", "", "Samples", "Median", "95%", "Worst")
     print(f"| Hover | {len(hovers)} | {spread(hovers)} |")
-    print(f"| An edit stops the search | {len(stops)} | {spread(stops)} |")
+    print(f"| An edit stops the search | {len(endings)} | {spread([stop for stop, _ in endings])} |")
+    freed = spread([rest for _, rest in endings])
+    print(f"| Its memory, up to {max(held):.0f} MiB, is given back | {len(endings)} | {freed} |")
 
 
 def memory(binary: Path) -> None:
