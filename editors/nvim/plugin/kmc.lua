@@ -20,7 +20,7 @@ local group = vim.api.nvim_create_augroup('kmc', {})
 
 vim.api.nvim_create_autocmd('FileType', {
   group = group,
-  pattern = { 'kmc', 'scribble-protocol' },
+  pattern = '{kmc,scribble-protocol}',
   once = true,
   desc = 'Say what to do if there is no server',
   callback = vim.schedule_wrap(function()

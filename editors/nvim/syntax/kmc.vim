@@ -15,7 +15,7 @@ syntax match kmcPayload /<\s*\k*\s*>/ contained
 
 " In a machine a word runs to the next blank or comment.
 let s:word = '\%(\%(--\|/\*\)\@!\S\)\+'
-execute 'syntax match kmcState =^\s*\zs' . s:word . '\ze\s\+[^ \t!?;:{}]\+\s*[!?]\s*[^ \t;]\+\s\+[^ \t;,}]\+\s*\%($\|--\|/\*\)='
+execute 'syntax match kmcState =^\s*\zs' . s:word . '\ze\s\+[^ \t!?;:{}]\+\s*[!?]\s*\S*[^ \t;]\s\+[^ \t;,}]\+\s*\%($\|--\|/\*\)='
       \ 'nextgroup=kmcPartner skipwhite'
 syntax match kmcPartner /[^ \t!?]\+/ contained nextgroup=kmcMachineDirection skipwhite
 syntax match kmcMachineDirection /[!?]/ contained nextgroup=kmcMachineLabel skipwhite

@@ -149,7 +149,7 @@ t.test('the syntax files colour each notation', function()
       ['rec '] = 'Statement',
       ['next,'] = 'Identifier',
     },
-    ['markup.fsa'] = { ['.outputs'] = 'Statement', ['0 ?'] = 'Type', ['the last'] = 'Comment' },
+    ['markup.fsa'] = { ['.outputs'] = 'Statement', ['0 ?'] = 'Type', amp = 'Function', last = 'Comment' },
     ['orders.scr'] = { choice = 'Statement', ['Client,'] = 'Type', ['too *)'] = 'Comment' },
   }) do
     vim.cmd.edit({ name, mods = { silent = true } })
