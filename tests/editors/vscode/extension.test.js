@@ -113,6 +113,7 @@ scenario('larger bounds, by the code action, the command and the setting', async
 scenario('the lens opens the panel, which steps through a trace', async () => {
   await code.open('typo.kmc');
   await code.editor.locator('.codelens-decoration a', { hasText: 'unsafe' }).click();
+  await code.panelIsFocused();
   await shows(inPanel('.finding'), /Scheduler never reads faild from Worker/);
   await shows(inPanel('.position'), ['3 / 3']);
   await shows(inPanel('.letter.unread text'), ['faild', 'never read']);
@@ -171,7 +172,13 @@ scenario('a broken Scribble protocol shows its trace, from the diagnostic', asyn
   await shows(code.status, ['Order: unsafe, k = 1']);
   await (await code.hover('Step through this execution')).getByText('Step through this execution').click();
   await shows(inPanel('.finding'), /Courier waits for ever/);
-  await shows(inPanel('.chart .stuck'), ['waits for ever']);
+  await code.panelIsFocused();
+  await shows(inPanel('.card:has(.blamed) .name'), ['Courier']);
+  await eventually(async () => {
+    const labels = [inPanel('.chart .stuck text'), inPanel('.heads text').getByText('Courier')];
+    const [mark, head] = await Promise.all(labels.map((it) => it.getAttribute('x')));
+    assert.equal(mark, head);
+  });
   await eventually(async () => assert.equal(await markedLine(), 'cancel() from Shop to Buyer;'));
 });
 

@@ -25,6 +25,7 @@ try {
   code.configure({ 'workbench.activityBar.location': 'hidden', 'editor.hover.above': false, 'editor.occurrencesHighlight': 'off' });
   await code.open('jobs.kmc', 'faild');
   await code.editor.locator('.codelens-decoration a', { hasText: 'unsafe' }).click();
+  await code.panelIsFocused();
   await shows(code.panel.locator('.blamed .message'), ['faild']);
   await code.panel.locator('.diagram').nth(2).waitFor();
   await code.open('jobs.kmc', 'aild');

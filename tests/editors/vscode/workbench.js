@@ -1,5 +1,6 @@
 // VS Code's workbench, served by code-server on loopback and driven through Chromium.
 
+import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
@@ -9,7 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 
 /** For a loaded machine. Nothing waits this long unless it is about to fail. */
-const PATIENCE = 90_000;
+const PATIENCE = 45_000;
 
 const SETTINGS = {
   'workbench.startupEditor': 'none',
@@ -134,6 +135,11 @@ export class Workbench {
     return this.page.locator('.quick-input-widget input:visible');
   }
 
+  /** The panel takes the focus a moment after it is shown, from whatever has it by then. */
+  async panelIsFocused() {
+    await eventually(async () => assert.ok(await this.panel.locator('body').evaluate((body) => body.ownerDocument.hasFocus())));
+  }
+
   /** Types into the quick input, and picks the row that reads `label`. */
   async pick(query, label) {
     const row = this.page.locator('.quick-input-list .monaco-list-row:visible')
@@ -159,9 +165,11 @@ export class Workbench {
     const text = fs.readFileSync(path.join(this.folder, name), 'utf8');
     const before = text.slice(0, text.indexOf(word)).split('\n');
     const [line, column] = [before.length, before.at(-1).length + 1];
-    // A file opens in the group that has the focus. No hover reaches the bottom of the gutter.
-    await this.page.mouse.click(60, this.page.viewportSize().height - 60);
-    await this.page.locator('.editor-group-container').first().and(this.page.locator('.active')).waitFor();
+    // A file opens in the group that has the focus. No hover reaches this far down.
+    await eventually(async () => {
+      await this.page.mouse.click(200, this.page.viewportSize().height - 60);
+      await this.page.locator('.editor-group-container').first().and(this.page.locator('.active')).waitFor({ timeout: 2000 });
+    });
     await this.pick(`${name}:${line}:${column}`, name);
     await this.page.locator(`.monaco-editor.focused[data-uri$="/${name}"]`).waitFor();
     await this.cursorIsAt(line, column);

@@ -1,7 +1,8 @@
 // A participant's card: its name, its diagram with the current state marked, and what it is doing.
 
 import type { Layout, View } from '../panel/messages';
-import type { Finding, Participant, Transition } from '../protocol';
+import type { Participant, Transition } from '../protocol';
+import { isBlamed } from './blame';
 import { drawDiagram, shapeOf, type Diagram } from './diagram';
 import { button, count, html, hue, keepInView, replace, sentence, unquoted } from './dom';
 import { around, whole, type Excerpt } from './excerpt';
@@ -11,13 +12,6 @@ import { layOut, reveal } from './host';
 /** Below this scale the labels are hard to read, so the card scrolls instead. */
 const SMALLEST_SCALE = 0.8;
 const CACHED_LAYOUTS = 16;
-
-export function isBlamed({ location }: Transition, finding: Finding | null): boolean {
-  const { start } = location.range;
-  return location.uri === finding?.location.uri
-    && start.line === finding.location.range.start.line
-    && start.character === finding.location.range.start.character;
-}
 
 export class Card {
   readonly element: HTMLElement;

@@ -3,7 +3,7 @@
 
 import type { Point, View } from '../panel/messages';
 import type { Step, System } from '../protocol';
-import { isBlamed } from './card';
+import { stuckParticipant } from './blame';
 import { button, count, html, hue, keepInView, replace, svg, unquoted } from './dom';
 import { abridge, arrowhead, save, textWidth } from './figure';
 import { send } from './host';
@@ -49,9 +49,7 @@ export class Chart {
       replace(this.scroller, [html('p', { class: 'note' }, ['Mend the errors in the text to run the protocol.'])]);
       return;
     }
-    const stuck = run.finding?.code === 'stuck-receiver'
-      ? system.participants.findIndex((it) => it.transitions?.some((transition) => isBlamed(transition, run.finding)))
-      : -1;
+    const stuck = stuckParticipant(system.participants, run.finding);
     // Room is left for a scroll bar.
     const frame = frameOf(view, system, stuck, this.scroller.offsetWidth - 12);
     const { scrollLeft, scrollTop } = this.scroller;
