@@ -19,3 +19,13 @@ conda_prefix() {
   fi
   echo "$prefix"
 }
+
+# python_prefix PACKAGE VERSION: installs a Python package under .tools/ and prints its prefix.
+python_prefix() {
+  local prefix="$PWD/.tools/$1-$2"
+  if [ ! -x "$prefix/bin/$1" ]; then
+    python3 -m venv "$prefix" >&2 || return 1
+    "$prefix/bin/pip" install -q --disable-pip-version-check "$1==$2" >&2 || return 1
+  fi
+  echo "$prefix"
+}
