@@ -126,7 +126,7 @@ t.test('a broken Scribble protocol shows its trace', function()
   t.await(statusline, 'Order: unsafe')
   local steps, chart = trace()
   t.equal(steps[3], '14: 3. Shop sends `cancel()` to Buyer')
-  assert(chart:find('Courier waits for `ship'), chart)
+  assert(chart:find('Courier, at `Order`, waits for `ship(Address)` from Shop', 1, true), chart)
 end)
 
 t.test('an unsaved edit to an included DOT file counts, though the server is not attached to it', function()
