@@ -1,8 +1,9 @@
-//! Any bytes lower to models whose ids are in range and whose spans lie in their text.
+//! Any bytes lower to models whose ids are in range and whose spans lie in their text, and the
+//! command line reads the system that the editor does.
 #![no_main]
 
 use kmc_fuzz::{NAMES, lower};
-use kmc_lsp::front::decode;
+use kmc_lsp::front::{decode, read};
 use kmc_lsp::source::Span;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -28,6 +29,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
                 let edits = problem.fixes.iter().flat_map(|fix| &fix.edits).map(|edit| edit.span);
                 problem.related.iter().map(|it| it.span).chain(edits).chain([problem.span]).for_each(inside);
             }
+        }
+        // The command line would look for an include on disk.
+        if !text.contains("include") {
+            assert_eq!(format!("{:?}", read(name, data).models), format!("{:?}", lowered.models));
         }
         let symbols = &lowered.symbols;
         symbols.occurrences.iter().map(|it| it.span).chain(symbols.regions.iter().copied()).for_each(inside);

@@ -3,12 +3,15 @@
 mod foreign;
 mod format;
 mod machines;
+mod pieces;
+mod screen;
 mod tokens;
 mod types;
 
 pub(super) use format::format;
 pub(super) use machines::holds_keyword;
-pub(super) use tokens::{Tokens, screen};
+pub(super) use screen::screen;
+pub(super) use tokens::Tokens;
 
 use super::builder::Builder;
 use super::names::is_blank;

@@ -136,10 +136,32 @@ fn a_large_file_read_in_pieces_is_the_file_read_whole() {
                 .fold(start.to_owned(), |text, it| text + it)
                 .replace("/*", "/**/")
                 .replace('{', "{}");
-            let whole = Tokens::of(Syntax::parse(Language::Kmc, &text, None).tree().unwrap(), FileId(0));
-            assert!(Tokens::read(&text, FileId(0)).unwrap() == whole);
+            assert!(reads_as_whole(&text));
         }
     }
+}
+
+#[test]
+fn runs_of_plain_transitions_have_the_tokens_that_the_grammar_gives() {
+    const LINES: [&str; 6] =
+        ["q0 1 ! a q1", "\tend graph ? m<int> rec ", "0 B ! m< int", "q 1 ! m <int>", "q 1 ! m< int>", ""];
+    for mut rng in generate::seeds(1000) {
+        let mut text = generate::machines(&mut rng);
+        for _ in 0..rng.usize(1..4) {
+            let line =
+                generate::pick(&mut rng, &LINES).to_owned() + generate::pick(&mut rng, &["\n", "\r\n", "\r"]);
+            text.insert_str(rng.usize(..=text.len()), &line.repeat(rng.usize(..40)));
+        }
+        for _ in 0..rng.usize(..8) {
+            text.replace_range(generate::range(&mut rng, &text, 2), generate::fragment(&mut rng));
+        }
+        assert!(reads_as_whole(&text), "{text:?}");
+    }
+}
+
+fn reads_as_whole(text: &str) -> bool {
+    let whole = Tokens::of(Syntax::parse(Language::Kmc, text, None).tree().unwrap(), FileId(0));
+    Tokens::read(text, FileId(0)).unwrap() == whole
 }
 
 #[test]
