@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::Place;
 use crate::net::{MoveId, Net, Port, place};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Loose {
     pub states: Vec<u32>,
     /// By link: symbols, oldest first.

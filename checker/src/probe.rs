@@ -17,9 +17,19 @@ pub(crate) fn least_possible(net: &Net, mut at: Loose, sender: usize, from: u32,
     let mut members = Members::new(net.participants());
     let mut bound = from;
     let mut work = 16 * net.state_count() + 1024 * ceiling as usize;
+    // The next move follows from the configuration, so an execution that comes round never jams.
+    let (mut landmark, mut steps) = (at.clone(), 0_usize);
     while bound < ceiling && work > 0 {
         match look(net, &at, sender, bound, &mut members) {
-            Outlook::Move(step) => at.fire(net, step),
+            Outlook::Move(step) => {
+                at.fire(net, step);
+                steps += 1;
+                if at == landmark {
+                    break;
+                } else if steps.is_power_of_two() {
+                    landmark.clone_from(&at);
+                }
+            }
             Outlook::Jammed => bound += 1,
             Outlook::Over => break,
         }

@@ -22,7 +22,7 @@ pub fn edit(system: &System, rng: &mut Rng) -> System {
             11..=13 => swap(&mut next.automata[p], rng, false),
             14..=16 => swap(&mut next.automata[p], rng, true),
             17 | 18 => add_synonym(&mut next, p, rng),
-            19 => cross(&mut next, p, rng),
+            19 => cross(&mut next, p, rng, |rng| [2, 2 + rng.usize(..4) / 3]),
             _ => slip(&mut next, p, rng),
         }
     }
@@ -69,9 +69,9 @@ fn exchange(system: &mut System, rng: &mut Rng, add: fn(&mut Automaton, Transiti
 }
 
 /// Two participants each send a burst before they read the other's, which needs a bound as large.
-fn cross(system: &mut System, p: usize, rng: &mut Rng) {
+pub fn cross(system: &mut System, p: usize, rng: &mut Rng, lengths: fn(&mut Rng) -> [usize; 2]) {
     let (at, q, message) = (somewhere(system, rng), other(system, p, rng), message(rng));
-    let bursts = [2, 2 + rng.usize(..4) / 3];
+    let bursts = lengths(rng);
     for (side, (owner, partner)) in [(p, q), (q, p)].into_iter().enumerate() {
         let (from, partner) = (at.states[owner], ParticipantId(partner as u32));
         for (direction, count) in [(Direction::Receive, bursts[1 - side]), (Direction::Send, bursts[side])] {

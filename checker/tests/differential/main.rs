@@ -2,6 +2,7 @@
 //!
 //! `KMC_SYSTEMS` sets how many systems to try and `KMC_SEED` which ones.
 
+mod bounds;
 mod findings;
 mod generate;
 mod properties;
@@ -26,6 +27,13 @@ struct Tally(BTreeMap<&'static str, usize>);
 impl Tally {
     fn count(&mut self, what: &'static str, happened: bool) {
         *self.0.entry(what).or_default() += usize::from(happened);
+    }
+
+    fn assert_all_are_common(&self, systems: usize) {
+        println!("{systems} systems: {:#?}", self.0);
+        for (what, count) in &self.0 {
+            assert!(count * 200 >= systems, "too few systems are {what}: {count}");
+        }
     }
 }
 
@@ -152,8 +160,5 @@ fn breed(systems: usize, mut trial: impl FnMut(&System, &mut Rng) -> Outcome) {
 fn the_checker_agrees_with_the_definitions() {
     let (systems, mut tally) = (setting("KMC_SYSTEMS", 12_000) as usize, Tally::default());
     breed(systems, |system, rng| verify(system, rng, &mut tally));
-    println!("{systems} systems: {:#?}", tally.0);
-    for (what, count) in tally.0 {
-        assert!(count * 200 >= systems, "too few systems are {what}: {count}");
-    }
+    tally.assert_all_are_common(systems);
 }
