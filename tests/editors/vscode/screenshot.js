@@ -21,7 +21,7 @@ Log: rec quiet .
 
 const code = new Workbench();
 try {
-  await code.start({ 'jobs.kmc': PROTOCOL }, { viewport: { width: 1280, height: 760 }, scale: 1.5 });
+  await code.start({ 'jobs.kmc': PROTOCOL }, { viewport: { width: 1720, height: 860 }, scale: 1 });
   code.configure({ 'workbench.activityBar.location': 'hidden', 'editor.hover.above': false, 'editor.occurrencesHighlight': 'off' });
   await code.open('jobs.kmc', 'faild');
   await code.editor.locator('.codelens-decoration a', { hasText: 'unsafe' }).click();
@@ -29,7 +29,14 @@ try {
   await shows(code.panel.locator('.blamed .message'), ['faild']);
   await code.panel.locator('.diagram').nth(2).waitFor();
   await code.open('jobs.kmc', 'aild');
-  await (await code.hover('Step through this execution')).locator('img').waitFor();
+  const hover = await code.hover('Step through this execution');
+  await hover.locator('img').waitFor();
+  // A hover opens low, and keeps the height that it is dragged to.
+  const { x, y, width, height } = await hover.boundingBox();
+  await code.page.mouse.move(x + width / 2, y + height);
+  await code.page.mouse.down();
+  await code.page.mouse.move(x + width / 2, 830, { steps: 5 });
+  await code.page.mouse.up();
   await code.page.screenshot({ path: process.argv[2], animations: 'disabled' });
 } finally {
   await code.stop();
