@@ -45,6 +45,14 @@ pub(crate) struct Owners {
     /// All the bits of the same word that have these owners for the same reason.
     pub bits: u64,
     pub participants: [u16; 2],
+    /// Of a channel.
+    pub link: u32,
+}
+
+impl Owners {
+    fn new(participants: [usize; 2], link: u32) -> Self {
+        Self { bits: 0, participants: participants.map(|p| p as u16), link }
+    }
 }
 
 pub(crate) struct Layout {
@@ -74,11 +82,11 @@ impl Layout {
         let (states, queues) = (Vec::new(), Vec::new());
         let mut layout = Self { states, queues, owners: vec![[0; 64]], fields: vec![Vec::new()], used: 0 };
         for (participant, automaton) in net.system.automata.iter().enumerate() {
-            let field = layout.allocate(bits_for(automaton.states - 1), [participant; 2]);
+            let field = layout.allocate(bits_for(automaton.states - 1), Owners::new([participant; 2], 0));
             layout.states.push(field);
         }
-        for (link, &capacity) in net.links.iter().zip(capacities) {
-            let ends = [link.from, link.to];
+        for ((id, link), &capacity) in (0..).zip(&net.links).zip(capacities) {
+            let ends = Owners::new([link.from, link.to], id);
             let capacity = if link.symbols.is_empty() { 0 } else { capacity };
             let symbol_bits = bits_for(link.symbols.len().saturating_sub(1) as u32);
             let per_field =
@@ -92,7 +100,7 @@ impl Layout {
         layout
     }
 
-    fn allocate(&mut self, bits: u32, participants: [usize; 2]) -> Field {
+    fn allocate(&mut self, bits: u32, owners: Owners) -> Field {
         if bits == 0 {
             return Field::default();
         }
@@ -103,10 +111,10 @@ impl Layout {
         }
         let (word, shift, mask) = (self.words() - 1, self.used, u64::MAX >> (u64::BITS - bits));
         self.used += bits;
-        let (fields, participants) = (&mut self.fields[word], participants.map(|p| p as u16));
+        let fields = &mut self.fields[word];
         match fields.last_mut() {
-            Some(last) if last.participants == participants => last.bits |= mask << shift,
-            _ => fields.push(Owners { bits: mask << shift, participants }),
+            Some(last) if last.participants == owners.participants => last.bits |= mask << shift,
+            _ => fields.push(Owners { bits: mask << shift, ..owners }),
         }
         self.owners[word][shift as usize..self.used as usize].fill(fields.len() as u8 - 1);
         Field { word: word as u32, shift, mask }

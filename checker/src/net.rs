@@ -107,6 +107,7 @@ impl<'a> Net<'a> {
         self.first_port.len() - 1
     }
 
+    /// Sorted by link.
     #[inline]
     pub fn ports(&self, participant: usize, state: u32) -> &[Port] {
         let at = (self.first_state[participant] + state) as usize;

@@ -3,6 +3,7 @@
 //! Ranks sit in a tournament tree and are recomputed only for the participants whose bits differ
 //! from the configuration ranked last, so a step costs the logarithm of their number.
 
+use super::offers::Offers;
 use super::rules::{Members, Rules};
 
 /// Lower goes first. From the top: when it was last demoted, whether it needs others, how many
@@ -27,6 +28,7 @@ pub(super) struct Agenda {
     /// A heap-shaped tree of minima whose second half is the participants.
     tree: Vec<Rank>,
     ranked: Vec<u64>,
+    offers: Offers,
     stamps: Vec<u32>,
     /// The only partner that each participant is reading from, or else itself.
     awaits: Vec<u16>,
@@ -42,6 +44,7 @@ impl Agenda {
         let mut agenda = Self {
             tree: vec![IDLE; 2 * count],
             ranked: start.to_vec(),
+            offers: Offers::new(count),
             stamps: vec![0; count],
             awaits: (0..count as u16).collect(),
             stale: (0..count as u16).collect(),
@@ -88,7 +91,13 @@ impl Agenda {
                 changed &= !owners.bits;
                 let [a, b] = owners.participants;
                 self.invalidate(a);
-                if a == b { self.note_state(rules, words, a.into()) } else { self.invalidate(b) }
+                if a == b {
+                    self.note_state(rules, words, a.into());
+                } else {
+                    self.invalidate(b);
+                    self.offers.note_change(a, owners.link);
+                    self.offers.note_change(b, owners.link);
+                }
             }
         }
         while let Some(participant) = self.stale.pop() {
@@ -103,9 +112,9 @@ impl Agenda {
     }
 
     #[inline]
-    fn rank(&self, rules: &Rules, words: &[u64], participant: u16) -> Rank {
+    fn rank(&mut self, rules: &Rules, words: &[u64], participant: u16) -> Rank {
         let ports = rules.ports(words, participant.into());
-        let offer = rules.offer(words, ports);
+        let offer = self.offers.of(rules, words, participant.into(), ports);
         if !rules.can_lead(offer) {
             return IDLE;
         }

@@ -20,6 +20,15 @@ pub(crate) struct Bottom {
     pub unread: Vec<u32>,
 }
 
+/// The bits that vary among the first nodes of a component. Waking someone may only add nodes to
+/// it, and then the next look goes on from here.
+#[derive(Default)]
+pub(super) struct Survey {
+    root: Option<Node>,
+    nodes: usize,
+    varying: Vec<u64>,
+}
+
 impl Search<'_> {
     /// Goes on with an ignored participant if there is one. Otherwise finishes the component, and
     /// returns it if something is amiss.
@@ -51,10 +60,14 @@ impl Search<'_> {
 
     /// Who moves and which links are read among `open[first..]`. Every move changes the length of
     /// a queue, and a length that varies around a cycle is changed from both ends.
-    fn activity(&self, root: Node, first: usize) -> Result<(Vec<bool>, Vec<bool>), Limit> {
+    fn activity(&mut self, root: Node, first: usize) -> Result<(Vec<bool>, Vec<bool>), Limit> {
         let (net, at_root) = (self.rules.net, self.store.get(root));
-        let mut varying = vec![0; at_root.len()];
-        for nodes in self.open[first + 1..].chunks(1 << 16) {
+        if self.survey.root != Some(root) {
+            self.survey = Survey { root: Some(root), nodes: 1, varying: vec![0; at_root.len()] };
+        }
+        let surveyed = std::mem::replace(&mut self.survey.nodes, self.open.len() - first);
+        let varying = &mut self.survey.varying;
+        for nodes in self.open[first + surveyed..].chunks(1 << 16) {
             self.budget.poll()?;
             for &node in nodes {
                 for ((varying, word), at_root) in varying.iter_mut().zip(self.store.get(node)).zip(at_root) {
@@ -63,7 +76,7 @@ impl Search<'_> {
             }
         }
         let is_read: Vec<_> =
-            (0..net.links.len() as u32).map(|l| self.rules.layout.length(&varying, l) != 0).collect();
+            (0..net.links.len() as u32).map(|l| self.rules.layout.length(varying, l) != 0).collect();
         let mut has_moved = vec![false; net.participants()];
         for (link, _) in net.links.iter().zip(&is_read).filter(|&(_, &is_read)| is_read) {
             (has_moved[link.from], has_moved[link.to]) = (true, true);

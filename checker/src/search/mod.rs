@@ -7,6 +7,7 @@
 mod agenda;
 mod bottom;
 mod graph;
+mod offers;
 mod rules;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 
 use self::agenda::{Agenda, Pick};
 pub(crate) use self::bottom::Bottom;
+use self::bottom::Survey;
 pub(crate) use self::graph::Edges;
 pub(crate) use self::rules::{Members, Rules, Strategy};
 use crate::budget::Lease;
@@ -62,6 +64,7 @@ pub(crate) struct Search<'a> {
     roots: Vec<u32>,
     /// A bit for each node whose component is finished.
     finished: Vec<u64>,
+    survey: Survey,
     budget: &'a Budget,
     lease: Lease<'a>,
     fixed_bytes: usize,
@@ -100,6 +103,7 @@ impl<'a> Search<'a> {
             open: Vec::new(),
             roots: Vec::new(),
             finished: Vec::new(),
+            survey: Survey::default(),
             rules,
             budget,
             lease,

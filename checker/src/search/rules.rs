@@ -15,7 +15,7 @@ pub(crate) enum Strategy {
 }
 
 /// What a participant can do in a configuration.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Offer {
     pub moves: u32,
     pub sends: bool,
@@ -65,7 +65,7 @@ impl Rules<'_> {
     }
 
     /// The moves of a port that are enabled, or `None` while it waits for its partner.
-    #[inline]
+    #[inline(always)]
     fn enabled(&self, words: &[u64], port: &Port) -> Option<std::ops::Range<MoveId>> {
         if port.is_send {
             self.layout.has_room(words, port.link).then(|| port.moves.clone())
