@@ -12,7 +12,7 @@ mod tools;
 use std::path::Path;
 use std::time::Instant;
 
-use kmc_checker::{Budget, Options, check};
+use kmc_checker::{Budget, Options, System, check};
 use tools::Run;
 
 fn main() {
@@ -63,7 +63,11 @@ fn header(columns: &str) {
 }
 
 fn time(seconds: f64) -> String {
-    if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
+    match seconds * 1e3 {
+        ms @ ..1.0 => format!("{ms:.2} ms"),
+        ms @ ..1e3 => format!("{ms:.1} ms"),
+        _ => format!("{seconds:.2} s"),
+    }
 }
 
 fn cells(run: &Run) -> String {
@@ -117,12 +121,15 @@ fn scale(folder: &Path) {
     }
 }
 
+fn system(case: &str) -> System {
+    System::clone(&kmc_lsp::front::read_text(tools::CASE, &text(case)).models[0].system)
+}
+
 /// The median time of the checker alone, in this process.
-fn checking(text: &str, options: &Options) -> f64 {
-    let system = kmc_lsp::front::read_text(tools::CASE, text).models.remove(0).system;
+fn checking(system: &System, options: &Options) -> f64 {
     let timed = |_| {
         let start = Instant::now();
-        std::hint::black_box(check(&system, options, &Budget::default()));
+        std::hint::black_box(check(system, options, &Budget::default()));
         start.elapsed().as_secs_f64()
     };
     let mut times: Vec<_> = (0..21).map(timed).collect();
@@ -134,7 +141,7 @@ fn bound(_: &Path) {
     header("Case, From bound 1, Bound 100 alone, Ratio");
     for case in ["pairs 1 100 5", "window 100 1"] {
         let from =
-            |min_bound| checking(&text(case), &Options { min_bound, max_bound: 128, ..Options::default() });
+            |min_bound| checking(&system(case), &Options { min_bound, max_bound: 128, ..Options::default() });
         let (rising, alone) = (from(1), from(100));
         println!("| `{case}` | {} | {} | {:.1} |", time(rising), time(alone), rising / alone);
     }
@@ -142,10 +149,12 @@ fn bound(_: &Path) {
 
 fn cores(folder: &Path) {
     header("Work, One core, Two cores");
-    let on = |threads| {
-        time(checking(&text("pairs 26 100 20"), &Options { threads, max_bound: 128, ..Options::default() }))
-    };
-    println!("| The groups of `pairs 26 100 20` | {} | {} |", on(1), on(2));
+    let mut twice = system("commit 17");
+    let (mut copy, count) = (twice.automata.clone(), twice.automata.len() as u32);
+    copy.iter_mut().flat_map(|it| &mut it.transitions).for_each(|it| it.partner.0 += count);
+    twice.automata.extend(copy);
+    let on = |threads| time(checking(&twice, &Options { threads, ..Options::default() }));
+    println!("| Two groups of `commit 17` in one system | {} | {} |", on(1), on(2));
     let one = ours(folder, "commit 17").0.seconds;
     std::fs::copy(folder.join(tools::CASE), folder.join("copy.fsa")).expect("the case can be copied");
     let both =
