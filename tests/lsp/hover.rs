@@ -112,6 +112,14 @@ fn a_participant_gains_capacities_and_properties_after_the_verdict() {
 }
 
 #[test]
+fn many_equal_capacities_take_one_line() {
+    let mut editor = Editor::start();
+    let text = "A: B!m; C!m; B?m; C?m; end\nB: A?m; C!m; A!m; end\nC: A?m; B?m; A!m; end\n";
+    let document = editor.open("a.kmc", text);
+    assert!(detailed(&mut editor, &document, "A:").contains("```text\n1 for each of the 5 channels\n```"));
+}
+
+#[test]
 fn names_are_never_markdown() {
     let label = "![x](file:///a)<img/src=b>`c`**d**";
     let text = format!(

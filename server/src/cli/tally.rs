@@ -4,7 +4,7 @@ use super::exit::Exit;
 use super::output::BOLD;
 use super::text::style;
 use crate::report::Status;
-use crate::report::text::count;
+use crate::report::text::{count, thousands};
 
 #[derive(Default)]
 pub struct Tally {
@@ -35,7 +35,7 @@ impl Tally {
         let part = |status: Status| {
             let (number, style) =
                 (self.verdicts.iter().filter(|&&other| other == status).count(), style(status));
-            (number > 0).then(|| format!("{style}{number} {}{style:#}", status.as_str()))
+            (number > 0).then(|| format!("{style}{} {}{style:#}", thousands(number as u64), status.as_str()))
         };
         let parts = [Status::Safe, Status::Unsafe, Status::Unknown, Status::Invalid].map(part);
         let parts = parts.into_iter().flatten().collect::<Vec<_>>().join(", ");

@@ -83,7 +83,8 @@ export class Card {
     const arrival = participant.transitions?.[steps.findLast((it) => it.participant === this.index)?.transition ?? -1];
 
     this.name.textContent = this.name.title = participant.name;
-    const doing = now?.text.startsWith(`${participant.name} `) ? now.text.slice(participant.name.length + 1) : now?.text;
+    const subject = [`${participant.name} `, `Machine ${participant.name} `].find((it) => now?.text.startsWith(it));
+    const doing = now?.text.slice(subject?.length);
     replace(this.footer, [html('span', {}, sentence(doing ?? ''))]).title = unquoted(now?.text ?? '');
     this.element.classList.toggle('mover', isMover);
     this.draw(participant, view.system.participants, now?.state ?? participant.initial, arrival);

@@ -14,7 +14,10 @@ use crate::report::{RanOut, Status};
 use crate::source::{FileId, Span};
 use crate::symbols::SymbolKind;
 
+const MEANING: &str = "enough that no send blocks for ever, not the longest that a queue can get";
 const MAX_CHANNELS: usize = 12;
+/// A longer list of equal capacities would only push the properties out of view.
+const MAX_ALIKE: usize = 4;
 const NAME_COLUMNS: usize = 30;
 
 /// Writes a section if the cursor is on a participant, and returns the span that it is about.
@@ -69,6 +72,10 @@ fn capacities(markup: &mut Markup, words: &Words, id: ParticipantId, checked: &C
         Some(Err(limit)) => return markup.titled("Capacities", ran_out(*limit)),
         Some(Ok(all)) => all,
     };
+    if all.len() > MAX_ALIKE && all.iter().all(|it| it.1 == all[0].1) {
+        markup.titled("Capacities", MEANING);
+        return markup.fenced(&format!("{} for each of the {}", all[0].1, count(all.len(), "channel")));
+    }
     let name = |id| clip(&words.name(id), NAME_COLUMNS);
     // In a large system, this participant's own channels are the ones that are wanted.
     let is_foreign = |channel: &Channel| channel.from != id && channel.to != id;
@@ -83,7 +90,7 @@ fn capacities(markup: &mut Markup, words: &Words, id: ParticipantId, checked: &C
         rows.iter().map(|(channel, size)| format!("{}  {size}", pad(channel, columns))).collect();
     lines
         .extend((all.len() > lines.len()).then(|| format!("and {}", count(all.len() - rows.len(), "other"))));
-    markup.titled("Capacities", "enough that no send blocks for ever, not the longest that a queue can get");
+    markup.titled("Capacities", MEANING);
     markup.fenced(&lines.join("\n"));
 }
 
