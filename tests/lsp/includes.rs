@@ -6,6 +6,7 @@ use tempfile::TempDir;
 
 use crate::client::Editor;
 use crate::document::Document;
+use crate::editing::rename;
 use crate::hints::with_hints;
 use crate::lens::{lenses, title};
 
@@ -47,6 +48,7 @@ fn a_part_on_disk_is_followed_without_file_watching() {
     wait_for(&mut editor, &main, "unsafe");
     assert_eq!(codes(&editor, &main.uri), json!([]));
     assert_eq!(codes(&editor, &project.uri("part.kmc")), json!(["unsafe-queue"]));
+    assert!(title(&mut editor, &main).ends_with(" · see part.kmc"));
 
     project.write("part.kmc", GOOD);
     wait_for(&mut editor, &main, "safe");
@@ -93,6 +95,42 @@ fn closing_the_whole_leaves_a_part_on_its_own() {
     editor.close(&main);
     assert!(wait_for(&mut editor, &part, "invalid")["partOf"].is_null());
     assert!(editor.marks(&part).iter().all(|mark| mark == "unknown-participant: A"));
+}
+
+#[test]
+fn the_outermost_file_speaks_for_a_part() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    let part = editor.open(&project.uri("part.kmc"), GOOD);
+    let middle = editor.open(&project.uri("middle.kmc"), "-- kmc: include part.kmc\n");
+    editor.settled(&middle);
+    let top = editor.open(&project.uri("top.kmc"), &MAIN.replace("part", "middle"));
+    assert_eq!(wait_for(&mut editor, &part, "safe")["partOf"], top.uri);
+    assert_eq!(codes(&editor, &part.uri), json!([]));
+    assert!(editor.actions(&part, "A?req").iter().all(|action| action["kind"] != "quickfix"));
+
+    editor.close(&top);
+    assert_eq!(wait_for(&mut editor, &part, "invalid")["partOf"], middle.uri);
+}
+
+#[test]
+fn a_shared_part_is_renamed_in_every_system_and_shows_the_gravest() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    let part = editor.open(&project.uri("part.kmc"), GOOD);
+    let [first, mut second] = ["a.kmc", "b.kmc"].map(|name| editor.open(&project.uri(name), MAIN));
+    for whole in [&first, &second] {
+        wait_for(&mut editor, whole, "safe");
+    }
+    let renamed = rename(&mut editor, &first, "req", "ask").unwrap();
+    let changes = renamed["documentChanges"].as_array().unwrap();
+    assert_eq!(changes.len(), 3);
+    for document in [&first, &part, &second] {
+        let change = changes.iter().find(|it| it["textDocument"]["uri"] == document.uri).unwrap();
+        assert_eq!(document.after(&change["edits"]), document.text.replace("req", "ask"));
+    }
+
+    editor.replace(&mut second, "req", "reqq");
+    assert_eq!(wait_for(&mut editor, &part, "unsafe")["partOf"], second.uri);
+    editor.action(&part, "req", "Change `reqq` to `req` in A (makes the system safe)");
 }
 
 #[test]

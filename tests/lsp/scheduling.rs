@@ -27,6 +27,7 @@ fn a_long_check_shows_progress_and_can_be_cancelled() {
     editor.notify("window/workDoneProgress/cancel", json!({"token": token}));
     assert_eq!(progress(&mut editor, "end")["token"], token);
     assert_eq!(editor.marks(&document), ["limit-reached: Left"]);
+    assert!(!editor.diagnostics(&document)[0]["message"].as_str().unwrap().contains("after 0 "));
     editor.assert_goes_idle();
 
     let again = editor.action(&document, "Left", "Check again");

@@ -138,7 +138,7 @@ impl LanguageServer for Handlers {
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let uri = params.text_document.uri.clone();
         // The fixes of an included file come from the check of the system that it is a part of.
-        if let Some(whole) = self.0.wholes(&uri).first() {
+        for whole in self.0.wholes(&uri) {
             answer(&self.0, &whole.uri, Wait::Steady, |_| Ok(None::<()>)).await?;
         }
         answer(&self.0, &uri, Wait::Steady, move |cx| Ok(Some(features::code_action::actions(cx, &params))))

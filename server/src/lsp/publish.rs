@@ -43,9 +43,23 @@ impl Publisher {
         }
     }
 
-    /// The other documents that include a file.
+    /// The outermost other documents that include a file.
     pub fn includers<'a>(&'a self, uri: &'a Url) -> impl Iterator<Item = &'a Url> {
-        self.files.get(uri).into_iter().flat_map(BTreeMap::keys).filter(move |&owner| owner != uri)
+        self.owners(uri).filter(move |&owner| owner != uri && !self.is_inner(owner))
+    }
+
+    /// The outermost documents that include anything.
+    pub fn all_includers(&self) -> BTreeSet<&Url> {
+        self.files.keys().flat_map(|uri| self.includers(uri)).collect()
+    }
+
+    fn owners(&self, uri: &Url) -> impl Iterator<Item = &Url> + use<'_> {
+        self.files.get(uri).into_iter().flat_map(BTreeMap::keys)
+    }
+
+    /// Whether a document is included by one that it does not include in turn.
+    fn is_inner(&self, uri: &Url) -> bool {
+        self.owners(uri).any(|outer| self.owners(outer).all(|owner| owner != uri) && outer != uri)
     }
 
     fn merged(&self, uri: &Url, version: Option<i32>) -> Vec<Diagnostic> {
@@ -55,7 +69,8 @@ impl Publisher {
         for (owner, said) in self.files.get(uri).into_iter().flatten().filter(|(_, it)| it.version == version)
         {
             // A part's partners are defined elsewhere, so only the whole can miss one.
-            let counts = |found: &&Diagnostic| !(is_part && owner == uri && found.code == unknown);
+            let is_partial = if owner == uri { is_part } else { self.is_inner(owner) };
+            let counts = |found: &&Diagnostic| !(is_partial && found.code == unknown);
             for found in said.diagnostics.iter().filter(counts) {
                 if seen.insert((found.range.start.line, found.range.start.character, &found.message)) {
                     merged.push(found.clone());

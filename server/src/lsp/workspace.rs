@@ -26,6 +26,7 @@ use super::text::Text;
 use super::transport::Outbox;
 use crate::export::svg::Theme;
 use crate::front::Language;
+use crate::report::Status;
 use crate::source::FileId;
 
 pub struct Workspace {
@@ -172,26 +173,39 @@ impl Workspace {
         results.filter(|it| it.epoch == input.epoch && it.is_steady && Instant::now() >= input.due)
     }
 
-    /// The open documents that include a file.
+    /// The outermost open documents that include a file.
     pub fn wholes(&self, part: &Url) -> Vec<Arc<Snapshot>> {
-        lock(&self.publisher)
-            .includers(part)
-            .filter_map(|uri| Some(self.documents.get(uri)?.snapshot()))
-            .collect()
+        lock(&self.publisher).includers(part).filter_map(|uri| self.snapshot(uri)).collect()
     }
 
-    /// The latest results of the open documents that include this very version.
+    /// Likewise, those that include any file.
+    pub fn all_wholes(&self) -> Vec<Arc<Snapshot>> {
+        lock(&self.publisher).all_includers().into_iter().filter_map(|uri| self.snapshot(uri)).collect()
+    }
+
+    fn snapshot(&self, uri: &Url) -> Option<Arc<Snapshot>> {
+        self.documents.get(uri).map(|document| document.snapshot())
+    }
+
+    /// The latest results of the wholes that include this very version, the gravest first.
     pub fn includers(&self, part: &Snapshot) -> Vec<View> {
         let view = |owner: &Url| {
             let results = self.document(owner)?.1.borrow().clone()?;
             let file = FileId(1 + results.parts.iter().position(|uri| *uri == part.uri)? as u32);
             (results.snapshot.version_of(file) == Some(part.version)).then_some(View { results, file })
         };
-        lock(&self.publisher).includers(&part.uri).filter_map(view).collect()
+        let mut views: Vec<_> = lock(&self.publisher).includers(&part.uri).filter_map(view).collect();
+        views.sort_by_key(|view| match view.results.systems[0].report.status {
+            Status::Invalid => 0,
+            Status::Unsafe => 1,
+            Status::Unknown => 2,
+            Status::Safe => 3,
+        });
+        views
     }
 
     pub fn publish(&self, owner: &Url, said: Vec<FileDiagnostics>) {
-        let version = |uri: &Url| self.documents.get(uri).map(|document| document.snapshot().version);
+        let version = |uri: &Url| self.snapshot(uri).map(|snapshot| snapshot.version);
         lock(&self.publisher).replace(owner, said, &self.outbox, version);
     }
 

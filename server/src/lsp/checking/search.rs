@@ -97,7 +97,7 @@ impl Search {
                 verdict: Verdict::Unknown,
                 bound: findings.bound.max(self.task.limits.min_bound),
                 proof: None,
-                stats: Stats::default(),
+                stats: Stats { states: findings.states, ..Stats::default() },
                 findings: Vec::new(),
                 dead: Vec::new(),
                 limit: Some(Limit::Cancelled),

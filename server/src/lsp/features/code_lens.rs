@@ -3,10 +3,13 @@
 use lsp_types::{CodeLens, Range, Url};
 use serde_json::json;
 
+use crate::diagnostic::Severity;
 use crate::lsp::checking::results::{Checked, Phase};
 use crate::lsp::commands::{self, command};
 use crate::lsp::context::Context;
+use crate::lsp::snapshot::file_name;
 use crate::lsp::status;
+use crate::source::FileId;
 
 pub fn lenses(cx: &Context) -> Vec<CodeLens> {
     let Some(results) = &cx.results else { return Vec::new() };
@@ -14,9 +17,18 @@ pub fn lenses(cx: &Context) -> Vec<CodeLens> {
         let title = status::line_of_part(whole);
         return vec![lens(cx, results.systems[0].anchor, title, &whole.snapshot.uri, 0, &whole.systems[0])];
     }
-    let own =
-        |(system, it): (usize, &Checked)| lens(cx, it.anchor, status::line(it), &cx.snapshot.uri, system, it);
+    let own = |(system, it): (usize, &Checked)| {
+        let title = status::line(it) + &elsewhere(cx, it).unwrap_or_default();
+        lens(cx, it.anchor, title, &cx.snapshot.uri, system, it)
+    };
     results.systems.iter().enumerate().map(own).collect()
+}
+
+/// Where to look, if no error is in this document.
+fn elsewhere(cx: &Context, checked: &Checked) -> Option<String> {
+    let errors = checked.report.diagnostics.iter().filter(|it| it.severity == Severity::Error);
+    let file = errors.map(|it| it.span.file).min().filter(|&file| file != FileId(0))?;
+    Some(format!(" · see {}", file_name(cx.snapshot.uri_of(file))))
 }
 
 fn lens(cx: &Context, range: Range, title: String, uri: &Url, system: usize, checked: &Checked) -> CodeLens {

@@ -18,14 +18,19 @@ pub struct Home<'a> {
 impl<'a> Home<'a> {
     /// One for each open document that includes this one, or else the document itself.
     pub fn all(cx: &'a Context, offset: u32) -> Vec<Self> {
-        let home = |snapshot, file| Self { snapshot, cursor: Span { file, start: offset, end: offset } };
-        let including = |whole: &'a Snapshot| {
-            let file = whole.files().find(|&file| *whole.uri_of(file) == cx.snapshot.uri)?;
-            let is_same = whole.lowered().sources.file(file).text == cx.lowered().sources.files[0].text;
-            is_same.then(|| home(whole, file))
-        };
-        let wholes: Vec<_> = cx.wholes.iter().filter_map(|whole| including(whole)).collect();
-        if wholes.is_empty() { vec![home(&cx.snapshot, FileId(0))] } else { wholes }
+        let own =
+            Self { snapshot: &cx.snapshot, cursor: Span { file: FileId(0), start: offset, end: offset } };
+        let wholes: Vec<_> = cx.wholes.iter().filter_map(|whole| own.within(whole)).collect();
+        if wholes.is_empty() { vec![own] } else { wholes }
+    }
+
+    /// The same place in another system, if that holds the very same text.
+    pub fn within(&self, whole: &'a Snapshot) -> Option<Self> {
+        let file =
+            whole.files().find(|&file| whole.uri_of(file) == self.snapshot.uri_of(self.cursor.file))?;
+        let is_same =
+            whole.lowered().sources.file(file).text == self.lowered().sources.file(self.cursor.file).text;
+        is_same.then_some(Self { snapshot: whole, cursor: Span { file, ..self.cursor } })
     }
 
     pub fn at(cx: &'a Context, position: Position) -> Self {

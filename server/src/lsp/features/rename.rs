@@ -28,10 +28,17 @@ pub fn prepare(cx: &Context, position: Position) -> Result<Option<PrepareRenameR
 /// A file that several open systems include is renamed in all of them, or in none.
 pub fn rename(cx: &Context, position: Position, name: &str) -> Result<Option<WorkspaceEdit>> {
     let (mut all, mut edited) = (cx.workspace_edit(&[]), HashSet::new());
-    for home in Home::all(cx, cx.offset(position)) {
+    let (mut pending, mut done) = (Home::all(cx, cx.offset(position)), HashSet::new());
+    while let Some(home) = pending.pop() {
+        if !done.insert(&home.snapshot.uri) {
+            continue;
+        }
         let mut edits = rename::rename(home.lowered(), home.cursor, name).map_err(refusal)?;
         edits.retain(|edit| !edited.contains(home.snapshot.uri_of(edit.span.file)));
-        edited.extend(edits.iter().map(|edit| home.snapshot.uri_of(edit.span.file)));
+        for edit in edits.iter().filter(|edit| edited.insert(home.snapshot.uri_of(edit.span.file))) {
+            let place = Home { cursor: edit.span.before(), ..home };
+            pending.extend(cx.all_wholes.iter().filter_map(|whole| place.within(whole)));
+        }
         let more = convert::workspace_edit(home.snapshot, &cx.abilities, &edits);
         match (&mut all.document_changes, more.document_changes) {
             (Some(DocumentChanges::Edits(all)), Some(DocumentChanges::Edits(more))) => all.extend(more),
