@@ -30,6 +30,8 @@ fn roles_protocols_and_labels_are_found_and_renamed() {
         "global protocol P(role A, role B, role C) { «$0m»() from A to B, C; «m»() from A to C; m() from B to A; }",
         "global protocol P(role A, role B) { «$0m»() from A to B; do Q(B, A); }
          aux global protocol Q(role X, role Y) { m() from X to Y; «m»() from Y to X; }",
+        "global protocol P(role A, role B) { «m»() from A to B; do Q<«$0m»()>(A, B); }
+         aux global protocol Q<sig S>(role X, role Y) { S from X to Y; }",
         r#"sig <java> "M" from "M.java" as «M»; global protocol P(role A, role B) { «$0M» from A to B; «M» from B to A; }"#,
     ] {
         is_one_name(scribble(text));
@@ -56,6 +58,31 @@ fn a_rename_in_a_protocol_refuses_keywords_and_collisions() {
     assert_eq!(refusal(at("P"), "Q"), "There is already a protocol `Q`.");
     assert_eq!(refusal(at("A"), "choice"), "`choice` cannot be a name here: it is a keyword.");
     assert_eq!(refusal(at("a()"), "b"), "`b` would change what the text means here.");
+}
+
+#[test]
+fn a_rename_is_refused_where_it_would_miss_a_mention() {
+    let with = |statement: &str| {
+        scribble(&format!("global protocol P(role «$0A», role B) {{\n  {statement}\n  c() from B to «A»; }}"))
+    };
+    for statement in ["a() form A to B;", "connect A to B;"] {
+        let refusal = refusal(with(statement), "Z");
+        assert_eq!(refusal, "`A` is also on line 2, which could not be read. Mend that first.");
+    }
+    is_one_name(with("a() from «A» to // A"));
+    is_one_name(with("a() form An to B;"));
+}
+
+#[test]
+fn a_loop_is_offered_before_it_is_closed() {
+    let fixture = scribble("global protocol P(role A, role B) { rec X { m() from A to B; continue $0");
+    assert_eq!(completion::at(&fixture.lowered, fixture.cursor).items[0].label, "X");
+}
+
+#[test]
+fn a_semicolon_is_offered_between_two_messages_on_a_line() {
+    let fixture = scribble("global protocol P(role A, role B) { a() from A to B«» b() from B to A; }");
+    assert_eq!(fixture.lowered.models[0].problems[0].fixes[0].edits, fixture.replacing(";"));
 }
 
 #[test]
@@ -98,6 +125,9 @@ fn names_reach_across_included_files() {
     ));
     Fixture::new("-- kmc: include b.k$0mc\n//- b.kmc\n«»B: end").assert_marks(navigation::definition);
 
+    for name in ["Node", "1a"] {
+        assert!(refusal(including("A: $0B!item<Id>; end", DOT), name).ends_with("quotes around it."));
+    }
     let named_by_file = including("A: $0b!item<Id>; end", &DOT.replace(" B ", " G "));
     assert_eq!(refusal(named_by_file, "C"), "`b` is named by its file. Rename the file.");
     assert!(refusal(including("A: B!item<I$0d>; end", DOT), "Key").starts_with("There is no"));

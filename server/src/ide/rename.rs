@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::page::Page;
+use super::page::{Page, holds, language};
 use super::target::Target;
 use super::trial;
-use crate::diagnostic::{Edit, Severity};
-use crate::front::{is_name, is_scribble_name, is_word, normal, quote};
+use crate::diagnostic::{Code, Edit, Severity};
+use crate::front::{Language, is_name, is_name_char, is_scribble_name, is_word, normal, quote};
 use crate::model::{Lowered, Model, Notation};
 use crate::source::Span;
 use crate::symbols::{Occurrence, Role, Symbol, SymbolKind};
@@ -37,6 +37,7 @@ pub fn rename(lowered: &Lowered, cursor: Span, name: &str) -> Result<Vec<Edit>, 
     let files: FxHashSet<_> = edits.iter().map(|edit| edit.span.file).collect();
     files.into_iter().try_for_each(|file| rename.check_spelling(&Page::new(lowered, file), name))?;
     rename.check_free(name)?;
+    rename.check_all_read()?;
     match rename.keeps_meaning(&trial::edited(lowered, &edits), name) {
         true => Ok(edits),
         false => Err(format!("{} would change what the text means here.", quote(name))),
@@ -80,16 +81,49 @@ impl<'a> Rename<'a> {
     fn check_spelling(&self, page: &Page, name: &str) -> Result<(), String> {
         let (is_machine, kind) = (page.notation == Some(Notation::Machines), self.target.symbol.kind);
         let is_scribble = self.lowered.notation == Notation::Scribble;
+        let is_dot = language(self.lowered, page.file) == Language::Dot;
         let why = match kind {
             _ if name.is_empty() => return Err("A name cannot be empty.".into()),
             _ if !is_machine && !is_name(name) => "use only letters, digits and `_`",
             _ if is_scribble && !is_scribble_name(name) => "it is a keyword",
             SymbolKind::Variable { .. } if !is_scribble && matches!(name, "rec" | "end") => "it is a keyword",
+            SymbolKind::Participant { .. } | SymbolKind::State { .. } if is_dot && needs_quotes(name) => {
+                "DOT would need quotes around it"
+            }
             _ if !is_word(name) => "it holds a blank, a keyword or the start of a comment",
             SymbolKind::Participant { .. } if name.contains(['!', '?']) => "it holds `!` or `?`",
             _ => return Ok(()),
         };
         Err(format!("{} cannot be a name here: {why}.", quote(name)))
+    }
+
+    /// Scribble skips the rest of a statement that it cannot read, and a mention there would be missed.
+    fn check_all_read(&self) -> Result<(), String> {
+        let (symbols, page) = (&self.lowered.symbols, Page::new(self.lowered, self.target.here.span.file));
+        let name = page.of(self.target.here.span);
+        let is_near = |span: Span| {
+            let protocol = symbols.outline.iter().find(|it| it.parent.is_none() && holds(it.span, span));
+            protocol.is_some_and(|protocol| self.target.occurrences().any(|it| holds(protocol.span, it.span)))
+        };
+        let is_missed = |&word: &Span| {
+            let (before, after) = (&page.text[..word.start as usize], &page.text[word.end as usize..]);
+            !(before.ends_with(is_name_char) || after.starts_with(is_name_char))
+                && page.comments_in(word).is_empty()
+                && symbols.at(word.file, word.start).is_none()
+        };
+        let problems = self.lowered.models.iter().flat_map(|model| &model.problems);
+        let missed = problems
+            .filter(|_| self.lowered.notation == Notation::Scribble)
+            .filter(|it| matches!(it.code, Code::Syntax | Code::UnsupportedFeature) && is_near(it.span))
+            .map(|it| page.line(it.span.start))
+            .flat_map(|line| {
+                page.of(line).match_indices(name).map(move |(at, _)| line.part(at..at + name.len()))
+            })
+            .find(is_missed);
+        missed.map_or(Ok(()), |word| {
+            let line = page.line_number(word.start) + 1;
+            Err(format!("{} is also on line {line}, which could not be read. Mend that first.", quote(name)))
+        })
     }
 
     fn check_free(&self, name: &str) -> Result<(), String> {
@@ -181,6 +215,12 @@ impl<'a> Rename<'a> {
             && errors(after) <= errors(self.lowered)
             && after.models.iter().map(messages).eq(self.lowered.models.iter().map(messages))
     }
+}
+
+fn needs_quotes(name: &str) -> bool {
+    let keywords = ["node", "edge", "graph", "digraph", "subgraph", "strict"];
+    keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(name))
+        || (name.starts_with(|c: char| c.is_ascii_digit()) && !name.bytes().all(|b| b.is_ascii_digit()))
 }
 
 #[cfg(test)]

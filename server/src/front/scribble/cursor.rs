@@ -89,7 +89,7 @@ impl<'t> Cursor<'t> {
         let (wanted, found) = (quote(spelling), self.peek(0));
         let problem = self.expected(&wanted);
         Err(Box::new(match spelling {
-            ";" | ")" if problem.span == self.previous() => {
+            ";" | ")" if problem.span == self.previous() || (spelling == ";" && self.at_transfer()) => {
                 problem.with_fix(format!("Insert {wanted}"), [self.previous().after()], spelling)
             }
             _ if found.eq_ignore_ascii_case(spelling) => {

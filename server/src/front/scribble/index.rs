@@ -135,7 +135,8 @@ impl Indexer<'_> {
                     for argument in &call.arguments {
                         self.delegations(argument);
                         // Which of the roles exchange it is up to the callee.
-                        if let ([from, .., to], Some(_)) = (&roles[..], self.declaration(argument)) {
+                        let is_message = argument.payload.is_some() || self.declaration(argument).is_some();
+                        if let ([from, .., to], true) = (&roles[..], is_message) {
                             self.message(argument, *from, *to, &[Role::Reference]);
                         }
                     }

@@ -22,7 +22,7 @@ pub(super) fn items(site: &Site) -> Vec<Item> {
         _ => return Vec::new(),
     };
     let is_visible = |item: &&OutlineItem| match symbols.symbol(item.symbol).kind {
-        SymbolKind::Variable { scope, .. } => scope.touches(typed.file, typed.start),
+        SymbolKind::Variable { scope, .. } => scope.touches(typed.file, keyword.end),
         SymbolKind::Protocol => true,
         _ => item.parent.is_some_and(|parent| symbols.outline[parent as usize] == *owner),
     };

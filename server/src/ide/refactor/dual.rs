@@ -2,7 +2,7 @@
 
 use kmc_checker::ParticipantId;
 
-use crate::diagnostic::{Edit, Fix, Severity};
+use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Severity};
 use crate::ide::fixes::Subject;
 use crate::ide::mirror::{Mirror, callers};
 use crate::ide::page::{Page, holds, meets};
@@ -35,6 +35,12 @@ pub fn at(subject: Subject, place: Span, anywhere: bool, trials: &Trials) -> Opt
     model.system.transitions_of(partner).find(|(_, it)| it.partner == own)?;
 
     let (span, mirror) = (model.participant(own).span, Mirror::of(model, partner, own)?);
+    // Text after a slip may be another participant, or a note, and must not be replaced with this one.
+    let hides_text =
+        |it: &Diagnostic| it.code == Code::Syntax && holds(span, it.span) && it.span.end < span.end;
+    if model.problems.iter().any(|it| it.severity == Severity::Error && hides_text(it)) {
+        return None;
+    }
     if mirror.is_like(model.system.automaton(own)) && !is_broken(own) {
         return None;
     }
@@ -87,6 +93,16 @@ mod tests {
     #[test]
     fn what_the_partner_does_with_others_is_hidden() {
         writes("A: {C!x; B!a; end, C!y; B!a; end}\n«$0B: end»\nC: {A?x; end, A?y; end}", "B: A?a; end");
+    }
+
+    #[test]
+    fn text_that_could_not_be_read_is_not_replaced() {
+        for rest in
+            ["\nC A!x; A!y; end", " A?b;\nC A!x; end", "\n\nwrite the logger next", " A?b; // why\n end"]
+        {
+            assert_eq!(dual(&Fixture::new(&format!("A: B!a; end\n$0B:{rest}"))), None, "{rest}");
+        }
+        writes("A: B!a; end\n«$0B: A?b;»", "B: A?a; end");
     }
 
     #[test]
