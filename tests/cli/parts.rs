@@ -84,3 +84,15 @@ fn export_projects_the_chosen_protocol() {
         "A: B?tell; end\n\nB: A!tell; end\n"
     );
 }
+
+#[test]
+fn unnamed_machines_in_separate_files_can_go_by_their_numbers() {
+    let machine = |line: &str| format!(".outputs\n.state graph\n{line}\n.marking q0\n.end\n");
+    let check = |line: &str| {
+        let folder = Folder::with(&[("a.fsa", machine("q0 1 ! m q1")), ("b.fsa", machine(line))]);
+        folder.run(&["check", "--format=json", "--system", "a.fsa", "b.fsa"]).json()
+    };
+    assert_eq!(check("q0 0 ? m q1")["verdict"], "safe");
+    let message = check("q0 2 ? m q1")["diagnostics"][0]["message"].take();
+    assert_eq!(message, "There is no machine `2` in this file. Give the machines of other files names.");
+}

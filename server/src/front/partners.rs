@@ -47,9 +47,14 @@ pub(super) fn resolve(
                 let number = number(&names[action.partner as usize])?;
                 number.checked_add(draft.numbered_from? as usize).filter(|&index| index < drafts.len())
             };
-            // A name comes first, but an unnamed machine has only its number within its own file.
+            // A name comes first. A number counts within its own file, and only where that gives no
+            // partner is it the name of an unnamed machine in another.
             let by_name = defined[action.partner as usize];
-            let partner = by_name.filter(|&index| drafts[index].named).or_else(by_number).or(by_name);
+            let partner = by_name
+                .filter(|&index| drafts[index].named)
+                .or_else(|| by_number().filter(|&index| index != owner))
+                .or(by_name)
+                .or_else(by_number);
             match partner {
                 None => {
                     unknown.entry(action.partner).or_default().push((owner, action.written.source.partner))
@@ -131,7 +136,14 @@ impl Table<'_> {
         let numbered = self.drafts[owner].numbered_from.is_some() && number(name).is_some();
         let others = || (0..count).filter(|&index| index != owner);
         let meant = closest(name, others().map(|index| self.name(index))).filter(|_| !numbered);
+        let file = self.drafts[owner].header.file;
         let message = match meant {
+            _ if numbered && self.drafts.iter().any(|draft| draft.header.file != file) => {
+                format!(
+                    "There is no machine {} in this file. Give the machines of other files names.",
+                    quote(name)
+                )
+            }
             _ if numbered && count == 1 => format!("There is no machine {}: the only one is 0.", quote(name)),
             _ if numbered => {
                 format!("There is no machine {}: they are numbered 0 to {}.", quote(name), count - 1)

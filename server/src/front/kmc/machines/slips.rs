@@ -18,14 +18,12 @@ pub(super) fn broken_transition(text: Text, line: &[Token], parts: &Parts) -> Di
         problem.with_fix("Send with `!`", [span], send).with_fix("Receive with `?`", [span], receive)
     };
     let tau = line.iter().find(|word| matches!(text.of(word.span), "tau" | "τ"));
-    let problem = match *parts {
-        Parts { operator: None, .. } if let Some(tau) = tau => {
-            return syntax(
-                tau.span,
-                "ChorGram's silent step `tau` is not supported: every transition sends or receives.",
-            )
+    if let (None, Some(tau)) = (parts.operator, tau) {
+        let message = "ChorGram's silent step `tau` is not supported: every transition sends or receives.";
+        return syntax(tau.span, message)
             .with_help("Remove it, and give its source state the transitions of its target.");
-        }
+    }
+    let problem = match *parts {
         Parts { message: Some(_), .. } => {
             syntax(whole, "Expected a message and a target state, and this transition has only one of them.")
         }
