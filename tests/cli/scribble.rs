@@ -179,6 +179,17 @@ fn calls_bind_roles_messages_and_types() {
 }
 
 #[test]
+fn a_delegated_protocol_is_checked_even_if_it_is_aux() {
+    let reports = reports(
+        "global protocol P(role A, role B) { a(Q@X) from A to B; }
+         aux global protocol Q(role X, role Y) {
+           choice at X { m() from X to Y; } or { m() from X to Y; n() from X to Y; } }",
+    );
+    let verdicts: Vec<_> = reports.iter().map(|it| [&it["protocol"], &it["verdict"]]).collect();
+    assert_eq!(verdicts, [["P", "safe"], ["Q", "unsafe"]]);
+}
+
+#[test]
 fn what_is_unsupported_is_named_and_spoils_only_its_users() {
     for (statement, name) in [
         ("connect A to B;", "`connect`"),

@@ -20,6 +20,7 @@ pub(super) struct Protocol {
     /// The keywords before the name.
     pub keywords: Span,
     pub span: Span,
+    /// Whether it is only a part of others: marked `aux` and, once names are resolved, never delegated.
     pub aux: bool,
     pub parameters: Vec<Parameter>,
     pub roles: Vec<Span>,

@@ -131,6 +131,7 @@ pub(super) fn resolve<'t>(text: &'t str, module: &mut Module) -> Names<'t> {
             module.protocols[owner].problems.push(problem.clone());
         }
     }
+    let mut delegated = Vec::new();
     for (position, protocol) in module.protocols.iter_mut().enumerate() {
         let (own, problems) = (&names.headers[position], &mut protocol.problems);
         let well_formed = !problems.has_errors();
@@ -147,7 +148,7 @@ pub(super) fn resolve<'t>(text: &'t str, module: &mut Module) -> Names<'t> {
         if well_formed {
             check_continues(text, &protocol.blocks, problems);
         }
-        let mut resolver = Resolver { names: &names, own, problems };
+        let mut resolver = Resolver { names: &names, own, problems, delegated: &mut delegated };
         for statement in protocol.blocks.iter_mut().flat_map(|block| &mut block.statements) {
             match statement {
                 Statement::Transfer(transfer) => resolver.transfer(transfer),
@@ -157,6 +158,8 @@ pub(super) fn resolve<'t>(text: &'t str, module: &mut Module) -> Names<'t> {
             }
         }
     }
+    // A session that is handed on runs by itself, so nothing else would check it.
+    delegated.into_iter().for_each(|protocol| module.protocols[protocol].aux = false);
     names
 }
 
@@ -197,6 +200,7 @@ struct Resolver<'a, 't> {
     names: &'a Names<'t>,
     own: &'a Header<'t>,
     problems: &'a mut Problems,
+    delegated: &'a mut Vec<usize>,
 }
 
 impl Resolver<'_, '_> {
@@ -246,6 +250,7 @@ impl Resolver<'_, '_> {
                 && let Some(protocol) = self.protocol(&element.sort)
             {
                 self.find_role(&self.names.headers[protocol], role, "in that protocol");
+                self.delegated.push(protocol);
             }
         }
     }
