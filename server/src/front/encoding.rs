@@ -16,15 +16,24 @@ pub fn decode(bytes: &[u8]) -> (Cow<'_, str>, Encoding) {
         [0xef, 0xbb, 0xbf, rest @ ..] => (utf8(rest), Encoding::Utf8 { mark: true }),
         [0xff, 0xfe, rest @ ..] => utf16(rest, false, true),
         [0xfe, 0xff, rest @ ..] => utf16(rest, true, true),
-        // No other encoding of a protocol holds a zero byte.
-        [1..=255, 0, ..] => utf16(bytes, false, false),
-        [0, 1..=255, ..] => utf16(bytes, true, false),
         _ => {
+            if let Some(big_endian) = unmarked_utf16(bytes) {
+                return utf16(bytes, big_endian, false);
+            }
             let text = utf8(bytes);
             let latin1 = matches!(text, Cow::Owned(_)) && text.chars().count() == bytes.len();
             (text, if latin1 { Encoding::Latin1 } else { Encoding::Utf8 { mark: false } })
         }
     }
+}
+
+/// Whether it is big-endian. Whatever script its names are in, a protocol's marks are ASCII, and no
+/// other encoding gives those a zero byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<bool> {
+    let units = if bytes.contains(&0) { bytes.as_chunks::<2>().0 } else { &[] };
+    let little = units.iter().filter(|unit| matches!(unit, [1..=127, 0])).count();
+    let big = units.iter().filter(|unit| matches!(unit, [0, 1..=127])).count();
+    (little.max(big) >= (units.len() / 16).max(2)).then_some(big > little)
 }
 
 fn utf8(bytes: &[u8]) -> Cow<'_, str> {
@@ -77,6 +86,16 @@ mod tests {
         for encoding in encodings {
             assert_eq!(decode(&encoding.encode(text)), (text.into(), encoding));
         }
+    }
+
+    #[test]
+    fn utf16_needs_no_mark_in_any_script_but_a_stray_zero_is_not_utf16() {
+        for text in ["Клиент: end", "一: end"] {
+            for encoding in [false, true].map(|big_endian| Encoding::Utf16 { big_endian, mark: false }) {
+                assert_eq!(decode(&encoding.encode(text)), (text.into(), encoding));
+            }
+        }
+        assert_eq!(decode(b"A\0: end").1, Encoding::Utf8 { mark: false });
     }
 
     #[test]
