@@ -93,7 +93,7 @@ fn every_line_end_gives_the_same_report() {
 fn diagnostics_are_capped() {
     let unreachable: String = (0..130).map(|i| format!("u{i} 1 ! a q0\n")).collect();
     let text = format!(
-        ".outputs\n.state graph\n{unreachable}.marking q0\n.end\n.outputs\n.state graph\n.marking q0\n.end\n"
+        ".outputs\n.state graph\n{unreachable}q0 1 ! a q0\n.marking q0\n.end\n.outputs\n.state graph\nq0 0 ? a q0\n.marking q0\n.end\n"
     );
     assert_eq!(shown(&text).matches("hint[dead-transition]").count(), 100);
     assert!(shown(&text).contains("note: 30 more diagnostics not shown"));

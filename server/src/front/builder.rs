@@ -50,7 +50,7 @@ pub(super) struct Draft {
     pub initial: StateId,
     pub states: Vec<StateSource>,
     pub actions: Vec<Action>,
-    transitions: Vec<(StateId, ActionId, StateId)>,
+    pub transitions: Vec<(StateId, ActionId, StateId)>,
     /// The symbol and the outline item, where an index is kept.
     indexed: Option<(SymbolId, u32)>,
 }

@@ -1,6 +1,7 @@
 //! Text in, models out. Reading never fails: broken text gives a partial model with problems.
 
 mod builder;
+mod dead_ends;
 mod directive;
 mod dot;
 mod encoding;

@@ -7,6 +7,7 @@ use kmc_checker::StateId;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
+use super::dead_ends::{self, Initial};
 use super::names::{normal, quote};
 use super::problems::{suspect, syntax};
 use super::unsupported;
@@ -48,7 +49,7 @@ struct Parser<'a, 's> {
     builder: &'a mut Builder<'s>,
     /// Those of the graph that is being read.
     states: FxHashMap<String, StateId>,
-    mentions: Vec<(StateId, Span)>,
+    mentions: Vec<(Span, StateId)>,
     /// Set by `edge [label=...]`.
     default_label: Option<Span>,
 }
@@ -136,6 +137,9 @@ impl<'a> Parser<'a, '_> {
         (draft.named, draft.alias) = (named, (name == ANONYMOUS).then_some(ANONYMOUS));
         let outcome = self.statements();
         self.builder.current().span = start.to(self.previous());
+        if outcome.is_ok() {
+            dead_ends::doubt(self.builder, &self.mentions, Initial::First);
+        }
         self.index_states();
         outcome
     }
@@ -283,14 +287,14 @@ impl<'a> Parser<'a, '_> {
         let draft = self.builder.current();
         let state =
             *self.states.entry(normal(&name).into_owned()).or_insert_with(|| draft.state(Some(name), span));
-        self.mentions.push((state, span));
+        self.mentions.push((span, state));
         state
     }
 
     fn index_states(&mut self) {
         self.states.clear();
         let mut symbols = Vec::new();
-        for (state, span) in std::mem::take(&mut self.mentions) {
+        for (span, state) in std::mem::take(&mut self.mentions) {
             let first = state.index() == symbols.len();
             if first {
                 let kind = |owner| SymbolKind::State { owner, state };

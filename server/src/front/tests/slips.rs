@@ -165,7 +165,7 @@ fn in_transitions() {
         ".state graph",
     ];
     let context =
-        |slip: &str| format!(".outputs\n.state graph\n{slip}\nq1 1 ! b q0\n.marking q0\n.end\n{BOB}");
+        |slip: &str| format!(".outputs\n.state graph\n{slip}\nq1 1 ! b q0\n.marking q1\n.end\n{BOB}");
     insta::assert_snapshot!(gallery(&slips, context));
 }
 

@@ -7,35 +7,27 @@ use rustc_hash::FxHashMap;
 
 use super::words::Parts;
 use crate::front::builder::{ActionSource, Builder};
+use crate::front::dead_ends::{self, Initial};
 use crate::front::kmc::Text;
-use crate::front::limits::MAX_PROBLEMS;
-use crate::front::names::{closest, normal, quote};
-use crate::front::problems::suspect;
+use crate::front::names::normal;
 use crate::model::TransitionSource;
 use crate::source::Span;
 use crate::symbols::{Role, SymbolKind};
-
-#[derive(Default)]
-struct Uses {
-    left: bool,
-    entered: bool,
-}
 
 pub(super) struct States<'t> {
     text: Text<'t>,
     ids: FxHashMap<Cow<'t, str>, StateId>,
     /// By state.
-    uses: Vec<Uses>,
+    is_left: Vec<bool>,
     first: Option<&'t str>,
-
     mentions: Vec<(Span, StateId)>,
     after_marking: bool,
 }
 
 impl<'t> States<'t> {
     pub fn new(text: Text<'t>) -> Self {
-        let (ids, uses, mentions) = Default::default();
-        Self { text, ids, uses, first: None, mentions, after_marking: false }
+        let (ids, is_left, mentions) = Default::default();
+        Self { text, ids, is_left, first: None, mentions, after_marking: false }
     }
 
     /// The state that is mentioned first.
@@ -52,7 +44,7 @@ impl<'t> States<'t> {
         let name = self.text.of(span);
         let state = *self.ids.entry(normal(name)).or_insert_with(|| {
             self.first.get_or_insert(name);
-            self.uses.push(Uses::default());
+            self.is_left.push(false);
             builder.current().state(Some(name.to_owned()), span)
         });
         self.mentions.push((span, state));
@@ -65,7 +57,7 @@ impl<'t> States<'t> {
 
     pub fn transition(&mut self, parts: &Parts, builder: &mut Builder) {
         let from = self.mention(parts.source, builder);
-        if !std::mem::replace(&mut self.uses[from.index()].left, true) {
+        if !std::mem::replace(&mut self.is_left[from.index()], true) {
             builder.current().states[from.index()].span = parts.source;
         }
         let Some((partner, operator)) = parts.partner.zip(parts.operator) else { return };
@@ -79,49 +71,12 @@ impl<'t> States<'t> {
         builder.current().place(action, from);
         if let Some(target) = parts.target {
             let to = self.mention(target, builder);
-            self.uses[to.index()].entered = true;
             builder.transition(from, action, to);
         }
     }
 
-    /// A misspelt state is a new state, and final, so a slip can make a system safe by cutting it short.
-    fn doubt_dead_ends(&self, builder: &mut Builder) {
-        let draft = builder.current();
-        let name = |state: usize| self.text.of(draft.states[state].span);
-        let live = || (0..self.uses.len()).filter(|&state| self.uses[state].left);
-        let loosely = |state: usize| name(state).trim_end_matches([';', ',', '.', ':']).to_lowercase();
-        let mut live_by_loose_name = None;
-        let mut doubts = Vec::new();
-        for state in (0..self.uses.len()).filter(|&state| !self.uses[state].left) {
-            let span = draft.states[state].span;
-            let alike = live_by_loose_name
-                .get_or_insert_with(|| live().map(|it| (loosely(it), it)).collect::<FxHashMap<_, _>>());
-            let alike = alike.get(&loosely(state)).map(|&it| name(it));
-            let (what, meant) = match self.uses[state].entered {
-                true => ("No transition leaves", alike),
-                false => (
-                    "The machine does nothing: no transition has its initial state",
-                    alike.or_else(|| closest(name(state), live().map(name))).or(live().next().map(name)),
-                ),
-            };
-            if let Some(meant) = meant.filter(|_| doubts.len() < MAX_PROBLEMS) {
-                let message = format!("{what} {}. Did you mean {}?", quote(name(state)), quote(meant));
-                let everywhere =
-                    self.mentions.iter().filter(|it| it.1.index() == state && it.0 != span).map(|it| it.0);
-                doubts.push(suspect(span, message).with_fix(
-                    format!("Change to {}", quote(meant)),
-                    everywhere.chain([span]),
-                    meant,
-                ));
-            }
-        }
-        doubts.into_iter().for_each(|doubt| builder.problems.push(doubt));
-    }
-
     pub fn finish(self, builder: &mut Builder) {
-        if !builder.problems.has_errors() {
-            self.doubt_dead_ends(builder);
-        }
+        dead_ends::doubt(builder, &self.mentions, Initial::Marked);
         if builder.symbols().is_none() {
             return;
         }
