@@ -96,3 +96,44 @@ fn unnamed_machines_in_separate_files_can_go_by_their_numbers() {
     let message = check("q0 2 ? m q1")["diagnostics"][0]["message"].take();
     assert_eq!(message, "There is no machine `2` in this file. Give the machines of other files names.");
 }
+
+#[test]
+fn a_part_is_not_judged_alone_beside_the_file_that_includes_it() {
+    let run = |main: &str, part: &str| {
+        let main = format!("-- kmc: include parts/b.kmc\n{main}");
+        Folder::with(&[("p/a.kmc", &*main), ("p/parts/b.kmc", part)]).run(&["check", "p"])
+    };
+    let ran = run("A: B!m; end", "B: A?m; end");
+    assert_eq!(ran.status, 0, "{ran:?}");
+    assert!(ran.stdout.ends_with("p/parts/b.kmc: part of p/a.kmc\n\nchecked 1 system: 1 safe\n"), "{ran:?}");
+    assert_eq!(run("A: B!m; end", "B: A?n; end").status, 1);
+    assert_eq!(run("A: B!m; end", "B: Nobody?m; end").status, 2);
+    assert_eq!(run("A: C!m; end", "-- kmc: include ../a.kmc\nB: C?m; end").status, 2);
+}
+
+#[test]
+fn a_folder_gives_its_graphs_under_either_extension() {
+    let folder = Folder::with(&[
+        ("p/a.dot", "digraph A { 0; }"),
+        ("p/b.gv", r#"digraph B { 0 -> 1 [label="A!m"]; }"#),
+    ]);
+    assert_eq!(folder.run(&["check", "--system", "p"]).status, 1);
+}
+
+#[test]
+fn a_graph_that_a_slip_cuts_short_gets_a_warning() {
+    for (statements, warning) in [
+        (
+            r#"node [shape=doublecircle]; 1; node [shape=circle]; 0 -> 1 [label="B!m"];"#,
+            "The machine does nothing: no transition leaves its initial state `1`. Did you mean `0`?",
+        ),
+        (
+            r#"Idle -> Busy [label="B!m"]; busy -> Done [label="B!z"];"#,
+            "No transition leaves `Busy`. Did you mean `busy`?",
+        ),
+    ] {
+        let text = format!("digraph A {{ {statements} }} digraph B {{ 0 -> 1 [label=\"A?m\"]; }}");
+        let ran = Folder::with(&[("a.dot", text)]).run(&["check", "a.dot"]);
+        assert!(ran.stdout.contains(&format!("warning[syntax]: {warning}")), "{ran:?}");
+    }
+}

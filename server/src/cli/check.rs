@@ -1,10 +1,11 @@
 //! `kmc-lsp check`.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::args::{Check, Format};
 use super::exit::Exit;
+use super::parts::Parts;
 use super::tally::Tally;
 use super::{input, interrupt, json, ordered, output, sarif, search, text};
 use crate::model::{Lowered, Model};
@@ -16,6 +17,12 @@ enum Input {
     File(Result<PathBuf, String>),
     /// All the paths together.
     System,
+}
+
+impl Input {
+    fn path(&self) -> Option<&Path> {
+        if let Self::File(Ok(path)) = self { Some(path) } else { None }
+    }
 }
 
 /// What the workers hand to the one thread that writes.
@@ -32,6 +39,7 @@ struct Run<'a> {
     is_several: bool,
     /// For one system.
     threads: usize,
+    parts: Parts<'a>,
 }
 
 pub fn run(args: &Check) -> io::Result<Exit> {
@@ -41,7 +49,8 @@ pub fn run(args: &Check) -> io::Result<Exit> {
     };
     let (cores, stop) = (search::cores(), interrupt::watch());
     let is_several = inputs.len() > 1 || (!args.system && args.paths.iter().any(|path| path.is_dir()));
-    let run = Run { args, is_several, threads: (cores / inputs.len()).max(1) };
+    let parts = Parts::among(inputs.iter().filter_map(Input::path));
+    let run = Run { args, is_several, threads: (cores / inputs.len()).max(1), parts };
 
     let (mut tally, mut log, mut written) = (Tally::default(), sarif::Log::default(), Ok(()));
     let write = |text: &str| {
@@ -83,12 +92,19 @@ impl Run<'_> {
             Input::File(path) => path.clone().and_then(|path| input::read_as(&path, stdin_name)),
             Input::System => input::read_system(&self.args.paths, stdin_name),
         };
-        match read {
-            Ok(lowered) => {
+        let lowered = match read {
+            Ok(lowered) => lowered,
+            Err(message) => return emit(Event::Unreadable(message)),
+        };
+        match self.parts.whole_of(&lowered) {
+            Some(whole) if self.args.format == Format::Text => {
+                emit(Event::Text(text::part(&lowered.sources, whole)))
+            }
+            Some(_) => {}
+            None => {
                 let models = lowered.models.iter().take_while(|_| !interrupt::happened());
                 models.for_each(|model| self.system(&lowered, model, emit));
             }
-            Err(message) => emit(Event::Unreadable(message)),
         }
     }
 

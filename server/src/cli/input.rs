@@ -17,7 +17,7 @@ pub const OWN: &[&str] = &["kmc", "fsa", "cfsm"];
 pub const CHECKABLE: &[&str] = &["kmc", "fsa", "cfsm", "scr", "nuscr"];
 
 /// The files of a folder that can be parts of one system.
-const PARTS: &[&str] = &["kmc", "fsa", "cfsm", "dot"];
+const PARTS: &[&str] = &["kmc", "fsa", "cfsm", "dot", "gv"];
 
 pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"

@@ -13,6 +13,7 @@ mod interrupt;
 mod json;
 mod ordered;
 mod output;
+mod parts;
 mod progress;
 mod properties;
 mod sarif;

@@ -1,5 +1,7 @@
 //! Reports for a terminal, laid out as rustc's. The text is styled; `output` strips it if need be.
 
+use std::path::Path;
+
 use annotate_snippets::Level;
 use anstyle::Style;
 use kmc_checker::Channel;
@@ -31,6 +33,12 @@ pub fn report(sources: &Sources, model: &Model, report: &Report, among_others: b
     let style = style(report.status);
     let (status, rest) = report.summary.split_at(report.status.as_str().len());
     text + &format!("{style}{status}{style:#}{BOLD}{rest}{BOLD:#}\n")
+}
+
+/// In place of the report of a file that is checked only as a part of `whole`.
+pub fn part(sources: &Sources, whole: &Path) -> String {
+    let [part, whole] = [&sources.file(FileId(0)).path, whole].map(Path::to_string_lossy);
+    format!("{}: part of {}\n", plain(&part), plain(&whole))
 }
 
 pub fn style(status: Status) -> Style {
