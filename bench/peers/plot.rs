@@ -14,7 +14,7 @@ pub struct Panel {
 pub fn draw(path: &Path, panels: &[Panel]) -> Result<(), Box<dyn Error>> {
     let page = SVGBackend::new(path, (330 * panels.len() as u32, 320)).into_drawing_area();
     page.fill(&WHITE)?;
-    for (panel, area) in panels.iter().zip(page.split_evenly((1, panels.len()))) {
+    for (index, (panel, area)) in panels.iter().zip(page.split_evenly((1, panels.len()))).enumerate() {
         let largest =
             panel.lines.iter().flat_map(|(_, points)| points).map(|point| point.0).fold(0.0, f64::max);
         let mut chart = ChartBuilder::on(&area)
@@ -42,12 +42,14 @@ pub fn draw(path: &Path, panels: &[Panel]) -> Result<(), Box<dyn Error>> {
             let series = chart.draw_series(LineSeries::new(points.iter().copied(), style).point_size(2))?;
             series.label(*tool).legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], style));
         }
-        let mut legend = chart.configure_series_labels();
-        legend
-            .position(SeriesLabelPosition::LowerRight)
-            .label_font(("sans-serif", 15))
-            .background_style(WHITE.mix(0.8))
-            .draw()?;
+        if index == 0 {
+            let mut legend = chart.configure_series_labels();
+            legend
+                .position(SeriesLabelPosition::UpperRight)
+                .label_font(("sans-serif", 15))
+                .background_style(WHITE)
+                .draw()?;
+        }
     }
     Ok(page.present()?)
 }
