@@ -51,7 +51,7 @@ impl Handlers {
         }
     }
 
-    async fn system(&self, params: panel::Params) -> Result<Option<Value>> {
+    async fn system(&self, params: panel::Params) -> Result<Option<panel::system::System>> {
         panel::serve(&self.0, params, panel::system::system).await
     }
 

@@ -16,7 +16,7 @@ pub fn execution(cx: &Context, snapshot: &Snapshot, system: usize, chart: &Chart
     let steps = chart.steps.iter().enumerate().map(|(position, step)| {
         let more =
             json!({"counterpart": step.counterpart, "queue": chart.queue_text(position, QUEUE_COLUMNS)});
-        merged(action(snapshot, &chart.words, step.transition), more)
+        merged(json!(action(snapshot, &chart.words, step.transition)), more)
     });
     let mut answer = json!({
         "uri": snapshot.uri,
@@ -52,7 +52,7 @@ fn end(snapshot: &Snapshot, Chart { words, end, .. }: &Chart) -> Value {
     json!({
         "states": states.collect::<Value>(),
         "queues": queues.collect::<Value>(),
-        "enabled": enabled.into_iter().map(|id| action(snapshot, words, id)).collect::<Value>(),
+        "enabled": enabled.into_iter().map(|id| action(snapshot, words, id)).collect::<Vec<_>>(),
         "outcome": outcome,
     })
 }

@@ -6,8 +6,8 @@ pub mod system;
 pub mod trace;
 
 use kmc_checker::{Direction, TransitionId};
-use lsp_types::{Position, Url};
-use serde::Deserialize;
+use lsp_types::{Location, Position, Url};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
@@ -37,9 +37,13 @@ struct Move {
     transition: u32,
 }
 
-type Feature = fn(&Context, &Params) -> Result<Option<Value>>;
+type Feature<T> = fn(&Context, &Params) -> Result<Option<T>>;
 
-pub async fn serve(workspace: &Workspace, params: Params, feature: Feature) -> Result<Option<Value>> {
+pub async fn serve<T: Send + 'static>(
+    workspace: &Workspace,
+    params: Params,
+    feature: Feature<T>,
+) -> Result<Option<T>> {
     answer(workspace, &params.uri.clone(), Wait::Steady, move |cx| {
         let is_current = cx.results.is_some() && params.version.is_none_or(|it| it == cx.snapshot.version);
         if is_current { feature(cx, &params) } else { Err(Error::content_modified()) }
@@ -55,21 +59,35 @@ impl Params {
     }
 }
 
-fn action(snapshot: &Snapshot, words: &Words, id: TransitionId) -> Value {
+#[derive(Serialize)]
+struct Action {
+    participant: u32,
+    transition: u32,
+    kind: &'static str,
+    from: u32,
+    to: u32,
+    message: String,
+    label: String,
+    text: String,
+    location: Location,
+}
+
+fn action(snapshot: &Snapshot, words: &Words, id: TransitionId) -> Action {
     let model = words.model;
     let (transition, channel) = (model.system.transition(id), model.system.channel(id));
     let (kind, sign) = if transition.direction == Direction::Send { ("send", '!') } else { ("receive", '?') };
-    json!({
-        "participant": id.participant.0,
-        "transition": id.index,
-        "kind": kind,
-        "from": channel.from.0,
-        "to": channel.to.0,
-        "message": words.spelling(id),
-        "label": format!("{}{sign}{}", model.participant(transition.partner).name, words.spelling(id)),
-        "text": words.step(id),
-        "location": snapshot.location(model.transition(id).span),
-    })
+    let message = words.spelling(id).to_string();
+    Action {
+        participant: id.participant.0,
+        transition: id.index,
+        kind,
+        from: channel.from.0,
+        to: channel.to.0,
+        label: format!("{}{sign}{message}", model.participant(transition.partner).name),
+        message,
+        text: words.step(id),
+        location: snapshot.location(model.transition(id).span),
+    }
 }
 
 fn finding(snapshot: &Snapshot, index: usize, found: &Diagnostic) -> Value {

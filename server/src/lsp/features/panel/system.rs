@@ -1,10 +1,12 @@
 //! `kmc/system`: the automata, with the source of each of their parts.
 
 use kmc_checker::ParticipantId;
-use serde_json::{Value, json};
+use lsp_types::Location;
+use serde::Serialize;
+use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
 
-use super::{Params, action, finding, merged};
+use super::{Action, Params, action, finding};
 use crate::lsp::context::Context;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::status;
@@ -15,48 +17,83 @@ const MAX_MACHINE: usize = 5_000;
 /// The states and transitions of one answer.
 const MAX_TOTAL: usize = 100_000;
 
-pub fn system(cx: &Context, params: &Params) -> Result<Option<Value>> {
-    let (system, model, checked) = params.chosen(cx)?;
-    let (words, mut room) = (Words::new(model), MAX_TOTAL);
-    let participants: Vec<_> =
-        model.system.participants().map(|id| participant(&cx.snapshot, &words, id, &mut room)).collect();
-    let traced = checked.report.diagnostics.iter().enumerate().filter(|(_, found)| found.trace.is_some());
-    let mut answer = json!({
-        "version": cx.snapshot.version,
-        "system": system,
-        "status": status::describe(checked),
-        "valid": model.is_valid(),
-        "traces": traced.map(|(index, found)| finding(&cx.snapshot, index, found)).collect::<Value>(),
-    });
-    answer["participants"] = participants.into();
-    Ok(Some(answer))
+/// The protocol library makes a JSON tree of every answer, at some 3 kB for each state or transition.
+/// An answer that was such a tree already would be held twice.
+#[derive(Serialize)]
+pub struct System {
+    version: i32,
+    system: usize,
+    status: Value,
+    valid: bool,
+    participants: Vec<Participant>,
+    traces: Vec<Value>,
 }
 
-fn participant(snapshot: &Snapshot, words: &Words, id: ParticipantId, room: &mut usize) -> Value {
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Participant {
+    name: String,
+    location: Location,
+    initial: u32,
+    state_count: usize,
+    transition_count: usize,
+    states: Option<Vec<State>>,
+    transitions: Option<Vec<Transition>>,
+}
+
+#[derive(Serialize)]
+struct State {
+    name: Option<String>,
+    location: Location,
+}
+
+#[derive(Serialize)]
+struct Transition {
+    #[serde(flatten)]
+    action: Action,
+    source: u32,
+    target: u32,
+}
+
+pub fn system(cx: &Context, params: &Params) -> Result<Option<System>> {
+    let (system, model, checked) = params.chosen(cx)?;
+    let (snapshot, words, mut room) = (&cx.snapshot, Words::new(model), MAX_TOTAL);
+    let traced = checked.report.diagnostics.iter().enumerate().filter(|(_, found)| found.trace.is_some());
+    Ok(Some(System {
+        version: snapshot.version,
+        system,
+        status: status::describe(checked),
+        valid: model.is_valid(),
+        participants: model
+            .system
+            .participants()
+            .map(|id| participant(snapshot, &words, id, &mut room))
+            .collect(),
+        traces: traced.map(|(index, found)| finding(snapshot, index, found)).collect(),
+    }))
+}
+
+fn participant(snapshot: &Snapshot, words: &Words, id: ParticipantId, room: &mut usize) -> Participant {
     let (source, system) = (words.model.participant(id), &words.model.system);
-    let (states, transitions) = (source.states.len(), source.transitions.len());
-    let mut answer = json!({
-        "name": source.name,
-        "location": snapshot.location(source.header),
-        "initial": system.automaton(id).initial.0,
-        "stateCount": states,
-        "transitionCount": transitions,
-        "states": null,
-        "transitions": null,
-    });
-    if states.max(transitions) <= MAX_MACHINE && states + transitions <= *room {
-        *room -= states + transitions;
-        answer["states"] = source
-            .states
-            .iter()
-            .map(|it| json!({"name": it.name, "location": snapshot.location(it.span)}))
-            .collect();
-        answer["transitions"] = system
-            .transitions_of(id)
-            .map(|(id, it)| {
-                merged(action(snapshot, words, id), json!({"source": it.from.0, "target": it.to.0}))
-            })
-            .collect();
+    let (state_count, transition_count) = (source.states.len(), source.transitions.len());
+    let fits = state_count.max(transition_count) <= MAX_MACHINE && state_count + transition_count <= *room;
+    if fits {
+        *room -= state_count + transition_count;
     }
-    answer
+    let states =
+        source.states.iter().map(|it| State { name: it.name.clone(), location: snapshot.location(it.span) });
+    let transitions = system.transitions_of(id).map(|(id, it)| Transition {
+        action: action(snapshot, words, id),
+        source: it.from.0,
+        target: it.to.0,
+    });
+    Participant {
+        name: source.name.clone(),
+        location: snapshot.location(source.header),
+        initial: system.automaton(id).initial.0,
+        state_count,
+        transition_count,
+        states: fits.then(|| states.collect()),
+        transitions: fits.then(|| transitions.collect()),
+    }
 }
