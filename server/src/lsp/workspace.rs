@@ -1,5 +1,6 @@
 //! The open documents. Every change here is made at once, without awaiting anything.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
@@ -26,7 +27,6 @@ use super::text::Text;
 use super::transport::Outbox;
 use crate::export::svg::Theme;
 use crate::front::Language;
-use crate::report::Status;
 use crate::source::FileId;
 
 pub struct Workspace {
@@ -195,12 +195,7 @@ impl Workspace {
             (results.snapshot.version_of(file) == Some(part.version)).then_some(View { results, file })
         };
         let mut views: Vec<_> = lock(&self.publisher).includers(&part.uri).filter_map(view).collect();
-        views.sort_by_key(|view| match view.results.systems[0].report.status {
-            Status::Invalid => 0,
-            Status::Unsafe => 1,
-            Status::Unknown => 2,
-            Status::Safe => 3,
-        });
+        views.sort_by_key(|view| Reverse(view.results.systems[0].report.status));
         views
     }
 

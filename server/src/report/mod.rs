@@ -40,11 +40,12 @@ impl Default for Limits {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Ordered so that the greatest is the gravest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Safe,
-    Unsafe,
     Unknown,
+    Unsafe,
     Invalid,
 }
 

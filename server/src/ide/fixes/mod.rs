@@ -56,21 +56,15 @@ enum Evidence {
 /// What a system is like after an edit. Less is better.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Standing {
-    status: u8,
+    status: Status,
     errors: usize,
     remarks: usize,
 }
 
 impl Standing {
     fn of(report: &Report) -> Self {
-        let status = match report.status {
-            Status::Safe => 0,
-            Status::Unknown => 1,
-            Status::Unsafe => 2,
-            Status::Invalid => 3,
-        };
         let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error).count();
-        Self { status, errors, remarks: report.diagnostics.len() + report.omitted }
+        Self { status: report.status, errors, remarks: report.diagnostics.len() + report.omitted }
     }
 }
 
@@ -172,7 +166,7 @@ fn best(
         if passes && best.as_ref().is_none_or(|(best, _)| standing < *best) {
             after.inspect(|after| subject.praise(&mut candidate.fix.title, after));
             best = Some((standing, candidate));
-            if (standing.status, standing.remarks) == (0, 0) {
+            if (standing.status, standing.remarks) == (Status::Safe, 0) {
                 break;
             }
         }
