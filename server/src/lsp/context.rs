@@ -28,8 +28,6 @@ pub struct Context {
     pub includers: Vec<View>,
     /// Those documents as they are now, also where their checks have not caught up.
     pub wholes: Vec<Arc<Snapshot>>,
-    /// Every open document that includes others and is not itself a part.
-    pub all_wholes: Vec<Arc<Snapshot>>,
     pub input: Input,
     pub theme: Theme,
     own: Option<View>,
@@ -93,7 +91,6 @@ pub async fn answer<T: Send + 'static>(
         results,
         includers,
         wholes,
-        all_wholes: workspace.all_wholes(),
         input,
         theme: workspace.theme().clone(),
         own,

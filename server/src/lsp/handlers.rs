@@ -172,8 +172,9 @@ impl LanguageServer for Handlers {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let all_wholes = self.0.all_wholes();
         answer(&self.0, &text_document.uri, Wait::No, move |cx| {
-            rename::rename(cx, position, &params.new_name)
+            rename::rename(cx, &all_wholes, position, &params.new_name)
         })
         .await
     }

@@ -1,6 +1,7 @@
 //! Rename, and the question that comes before it.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use lsp_types::{DocumentChanges, Position, PrepareRenameResponse, WorkspaceEdit};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
@@ -9,6 +10,7 @@ use super::home::Home;
 use crate::ide::rename;
 use crate::lsp::context::Context;
 use crate::lsp::convert;
+use crate::lsp::snapshot::Snapshot;
 
 /// LSP's `RequestFailed`: the request was well formed, and the message is for the user.
 pub fn refusal(message: String) -> Error {
@@ -26,7 +28,12 @@ pub fn prepare(cx: &Context, position: Position) -> Result<Option<PrepareRenameR
 }
 
 /// A file that several open systems include is renamed in all of them, or in none.
-pub fn rename(cx: &Context, position: Position, name: &str) -> Result<Option<WorkspaceEdit>> {
+pub fn rename(
+    cx: &Context,
+    all_wholes: &[Arc<Snapshot>],
+    position: Position,
+    name: &str,
+) -> Result<Option<WorkspaceEdit>> {
     let (mut all, mut edited) = (cx.workspace_edit(&[]), HashSet::new());
     let (mut pending, mut done) = (Home::all(cx, cx.offset(position)), HashSet::new());
     while let Some(home) = pending.pop() {
@@ -37,7 +44,7 @@ pub fn rename(cx: &Context, position: Position, name: &str) -> Result<Option<Wor
         edits.retain(|edit| !edited.contains(home.snapshot.uri_of(edit.span.file)));
         for edit in edits.iter().filter(|edit| edited.insert(home.snapshot.uri_of(edit.span.file))) {
             let place = Home { cursor: edit.span.before(), ..home };
-            pending.extend(cx.all_wholes.iter().filter_map(|whole| place.within(whole)));
+            pending.extend(all_wholes.iter().filter_map(|whole| place.within(whole)));
         }
         let more = convert::workspace_edit(home.snapshot, &cx.abilities, &edits);
         match (&mut all.document_changes, more.document_changes) {
