@@ -99,6 +99,9 @@ impl<'a> Rename<'a> {
 
     /// Scribble skips the rest of a statement that it cannot read, and a mention there would be missed.
     fn check_all_read(&self) -> Result<(), String> {
+        if self.lowered.notation != Notation::Scribble {
+            return Ok(());
+        }
         let (symbols, page) = (&self.lowered.symbols, Page::new(self.lowered, self.target.here.span.file));
         let name = page.of(self.target.here.span);
         let is_near = |span: Span| {
@@ -113,7 +116,6 @@ impl<'a> Rename<'a> {
         };
         let problems = self.lowered.models.iter().flat_map(|model| &model.problems);
         let missed = problems
-            .filter(|_| self.lowered.notation == Notation::Scribble)
             .filter(|it| matches!(it.code, Code::Syntax | Code::UnsupportedFeature) && is_near(it.span))
             .map(|it| page.line(it.span.start))
             .flat_map(|line| {

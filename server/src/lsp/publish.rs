@@ -59,7 +59,7 @@ impl Publisher {
 
     /// Whether a document is included by one that it does not include in turn.
     fn is_inner(&self, uri: &Url) -> bool {
-        self.owners(uri).any(|outer| self.owners(outer).all(|owner| owner != uri) && outer != uri)
+        self.owners(uri).any(|outer| self.owners(outer).all(|owner| owner != uri))
     }
 
     fn merged(&self, uri: &Url, version: Option<i32>) -> Vec<Diagnostic> {

@@ -59,7 +59,8 @@ impl Tokens {
 
 impl Piece {
     fn parsed(range: Range<usize>, context: &'static str) -> Self {
-        Self::Parsed(range.clone(), if range.start == 0 { "" } else { context })
+        let context = if range.start == 0 { "" } else { context };
+        Self::Parsed(range, context)
     }
 
     fn tokens(&self, text: &str, file: FileId) -> Tokens {
