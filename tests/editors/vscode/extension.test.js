@@ -173,6 +173,7 @@ scenario('a broken Scribble protocol shows its trace, from the diagnostic', asyn
   await (await code.hover('Step through this execution')).getByText('Step through this execution').click();
   await shows(inPanel('.finding'), /Courier waits for ever/);
   await code.panelIsFocused();
+  await shows(inPanel('.chart .stuck'), ['waits for ever']);
   await shows(inPanel('.card:has(.blamed) .name'), ['Courier']);
   await eventually(async () => {
     const labels = [inPanel('.chart .stuck text'), inPanel('.heads text').getByText('Courier')];
