@@ -65,6 +65,9 @@ fn with_undecoded_bytes(text: &str, old: &[u8]) -> Vec<u8> {
 /// Refuses undecodable bytes outside comments: they all read as one character, so different names
 /// would be the same.
 pub fn check_decoded(text: &str, comments: &[Span]) -> Result<(), Box<Diagnostic>> {
+    if text.is_ascii() {
+        return Ok(());
+    }
     let is_comment = |at: usize| {
         let next = comments.partition_point(|comment| comment.range().end <= at);
         comments.get(next).is_some_and(|comment| comment.range().contains(&at))

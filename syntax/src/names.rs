@@ -36,8 +36,13 @@ fn is_unseen(c: char) -> bool {
 }
 
 /// The form in which names are compared, so that those that look the same are the same.
+#[inline]
 pub fn normal(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() { name.into() } else { name.chars().filter(|&c| !is_unseen(c)).nfc().collect() }
+    if name.is_ascii() { name.into() } else { composed(name).into() }
+}
+
+fn composed(name: &str) -> String {
+    name.chars().filter(|&c| !is_unseen(c)).nfc().collect()
 }
 
 /// The candidate that `name` is most likely a misspelling of, if any is near enough.

@@ -47,7 +47,11 @@ pub fn reparse(old: &Parse, text: &Arc<str>) -> Result<Parse, Box<Diagnostic>> {
 
 /// Reads the part of a text at `span` as one declaration, which is then the only item of the tree.
 pub fn parse_declaration(text: &Arc<str>, span: Span) -> Parse {
-    let builder = Builder::new(text, span.file, span.start);
+    let mut builder = Builder::new(text, span.file, span.start);
+    if let Err(refusal) = limits::check_size(span.range().len()) {
+        builder.error(Diagnostic { span: span.before(), ..*refusal });
+        return builder.finish(SyntaxKind::SourceFile);
+    }
     types::declaration(Sink::new(builder, &text[..span.end as usize], span.file, None))
 }
 

@@ -7,7 +7,7 @@ use crate::names::is_blank;
 pub(super) const PEEK: usize = 8;
 
 /// The blanks or the comment at an offset, and where they end.
-#[inline]
+#[inline(always)]
 pub(super) fn at(text: &str, start: usize) -> Option<(SyntaxKind, usize)> {
     match &text.as_bytes()[start..] {
         [b'-', b'-', ..] => Some((SyntaxKind::LineComment, line_end(text, start))),
@@ -17,7 +17,7 @@ pub(super) fn at(text: &str, start: usize) -> Option<(SyntaxKind, usize)> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn blanks_end(text: &str, mut at: usize) -> usize {
     loop {
         at += match text.as_bytes().get(at) {
@@ -62,9 +62,20 @@ pub(super) struct Gap {
     pub is_open: bool,
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn gap(text: &str, start: usize) -> Gap {
     let mut gap = Gap { end: start, breaks_line: false, is_open: false };
+    loop {
+        match text.as_bytes().get(gap.end) {
+            Some(b' ') => gap.end += 1,
+            Some(b'\n') => (gap.end, gap.breaks_line) = (gap.end + 1, true),
+            Some(b'!'..=b',' | b'0'..=b'~') => return gap,
+            _ => return longer_gap(text, gap),
+        }
+    }
+}
+
+fn longer_gap(text: &str, mut gap: Gap) -> Gap {
     while let Some((kind, end)) = at(text, gap.end) {
         gap.breaks_line = gap.breaks_line || text.as_bytes()[gap.end..end].iter().any(is_line_end);
         gap.is_open =

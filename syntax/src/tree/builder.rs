@@ -5,12 +5,11 @@
 //! before up to the reach that it states, and on the state that it hands over.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 use std::sync::Arc;
 
-use rowan::GreenNode;
-
-use super::cache::{Cache, Green};
 use super::parse::{Parsed, Section};
+use super::slot::{self, Slot};
 use super::{Kind, Parse};
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_PROBLEMS;
@@ -18,17 +17,20 @@ use crate::source::{FileId, Span};
 
 /// Where a node may start. It can be completed again, to wrap the node in another, or never.
 #[derive(Clone, Copy)]
-pub struct Marker(usize);
+pub struct Marker {
+    slot: u32,
+    offset: u32,
+}
 
 pub struct Builder<'t, K> {
     text: &'t Arc<str>,
     file: FileId,
     start: u32,
     offset: u32,
-    cache: Cache,
-    children: Vec<Green>,
-    /// The position and height of each node among `children` that is higher than all after it.
-    heights: Vec<(usize, u32)>,
+    slots: Vec<Slot>,
+    fresh: Range<u32>,
+    /// The first slot and the height of each node without a parent that is higher than all after it.
+    heights: Vec<(u32, u32)>,
     errors: Vec<Diagnostic>,
     comments: Vec<Span>,
     losses: u32,
@@ -41,15 +43,15 @@ pub struct Builder<'t, K> {
 impl<'t, K: Kind> Builder<'t, K> {
     /// For a tree that starts at offset `start` of the text.
     pub fn new(text: &'t Arc<str>, file: FileId, start: u32) -> Self {
-        let (children, heights, errors, comments, losses, sections, old, kinds) = Default::default();
-        let (offset, cache) = (start, Cache::new());
+        let (slots, heights, errors, comments, losses, sections, old, kinds) = Default::default();
+        let (offset, fresh) = (start, start..u32::MAX);
         Self {
             text,
             file,
             start,
             offset,
-            cache,
-            children,
+            slots,
+            fresh,
             heights,
             errors,
             comments,
@@ -67,6 +69,7 @@ impl<'t, K: Kind> Builder<'t, K> {
         let mut builder = Self::new(text, old.file, old.start);
         builder.old = Some((old, after));
         builder.copy(old, 0..old.sections.partition_point(|section| section.reach <= before));
+        builder.fresh.start = builder.offset;
         builder
     }
 
@@ -83,29 +86,40 @@ impl<'t, K: Kind> Builder<'t, K> {
     /// Adds the text up to `end` as one token.
     #[inline]
     pub fn token(&mut self, kind: K, end: u32) {
-        let span = Span { file: self.file, start: self.offset, end };
         if kind.is_comment() {
-            self.comments.push(span);
+            self.comments.push(Span { file: self.file, start: self.offset, end });
         }
-        self.cache.token(kind.to_raw(), &self.text[span.range()], &mut self.children);
+        self.slots.push(Slot::token(kind.to_raw(), end - self.offset));
         self.offset = end;
     }
 
     #[inline]
     pub fn start(&self) -> Marker {
-        Marker(self.children.len())
+        Marker { slot: self.slots.len() as u32, offset: self.offset }
     }
 
     /// Makes a node of all that was added since `marker`, less the blanks and comments at its start.
     /// If that is nothing, there is no node. Add those only just before the token that they precede.
+    #[inline(always)]
     pub fn complete(&mut self, marker: Marker, kind: K) {
-        let solid = self.children[marker.0..].iter().position(|it| !K::from_raw(it.kind()).is_trivia());
-        let Some(first) = solid.map(|skipped| marker.0 + skipped) else { return };
+        let Marker { slot: mut first, mut offset } = marker;
+        loop {
+            match self.slots.get(first as usize) {
+                None => return,
+                Some(&slot) if K::from_raw(slot.kind()).is_trivia() => {
+                    (first, offset) = (first + 1, offset + slot.length())
+                }
+                Some(_) => break,
+            }
+        }
+        let index = self.slots.len() as u32;
+        let link = index - slot::outermost(&self.slots, first);
+        self.slots[first as usize] = self.slots[first as usize].with_link(index - first);
+        self.slots.push(Slot::node(kind.to_raw(), self.offset - offset, link));
         let mut height = 0;
         while let Some((_, inner)) = self.heights.pop_if(|(position, _)| *position >= first) {
             height = height.max(inner);
         }
-        self.cache.node(kind.to_raw(), &mut self.children, first);
         while self.heights.pop_if(|(_, earlier)| *earlier <= height + 1).is_some() {}
         self.heights.push((first, height + 1));
     }
@@ -141,35 +155,49 @@ impl<'t, K: Kind> Builder<'t, K> {
         let Some((old, _)) = self.old.filter(usable) else { return false };
         let same = old.sections.binary_search_by_key(&(old.text.len() as u32 - left), |it| it.end);
         let Some(same) = same.ok().filter(|&it| old.sections[it].state == state) else { return false };
+        self.fresh.end = self.offset;
         self.copy(old, same + 1..old.sections.len() + 1);
         true
     }
 
     pub fn finish(mut self, root: K) -> Parse<K> {
         let height = self.heights.iter().map(|&(_, height)| height + 1).max().unwrap_or(1);
-        let green = Some(GreenNode::new(root.to_raw(), self.children.drain(..)));
+        assert!(self.offset - self.start <= slot::MAX_LENGTH, "a longer text is never parsed");
+        let index = self.slots.len() as u32;
+        let link = if index == 0 { 0 } else { index - slot::outermost(&self.slots, 0) };
+        self.slots.push(Slot::node(root.to_raw(), self.offset - self.start, link));
         self.errors.truncate(MAX_PROBLEMS + 1);
-        let Self { text, file, start, errors, comments, losses, sections, .. } = self;
+        let Self { text, file, start, slots, fresh, errors, comments, losses, sections, .. } = self;
         let height = height.max(self.old.map_or(0, |(old, _)| old.height));
-        let parsed =
-            Parsed { text: text.clone(), file, start, green, height, errors, comments, losses, sections };
+        let parsed = Parsed {
+            text: text.clone(),
+            file,
+            start,
+            slots,
+            fresh,
+            height,
+            errors,
+            comments,
+            losses,
+            sections,
+        };
         Parse(Arc::new(parsed), PhantomData)
     }
 
     fn totals(&self) -> Section {
-        let [children, errors, comments] =
-            [self.children.len(), self.errors.len(), self.comments.len()].map(|count| count as u32);
-        Section { end: self.offset, children, errors, comments, losses: self.losses, ..Section::default() }
+        let [slots, errors, comments] =
+            [self.slots.len(), self.errors.len(), self.comments.len()].map(|count| count as u32);
+        Section { end: self.offset, slots, errors, comments, losses: self.losses, ..Section::default() }
     }
 
     /// Appends sections of `old`. What follows its last section counts as one more.
-    fn copy(&mut self, old: &Parsed, sections: std::ops::Range<usize>) {
+    fn copy(&mut self, old: &Parsed, sections: Range<usize>) {
         let totals_before = |index: usize| match index.checked_sub(1).map(|last| old.sections.get(last)) {
             None => Section { end: old.start, ..Section::default() },
             Some(Some(&section)) => section,
             Some(None) => Section {
-                end: old.start + u32::from(old.green().text_len()),
-                children: old.green().children().len() as u32,
+                end: old.start + old.slots[old.slots.len() - 1].length(),
+                slots: old.slots.len() as u32 - 1,
                 errors: old.errors.len() as u32,
                 comments: old.comments.len() as u32,
                 losses: old.losses,
@@ -179,8 +207,7 @@ impl<'t, K: Kind> Builder<'t, K> {
         let (from, to, here) = (totals_before(sections.start), totals_before(sections.end), self.totals());
         let shift = |offset: u32| offset.wrapping_add(here.end).wrapping_sub(from.end);
         let moved = |span: &mut Span| (span.start, span.end) = (shift(span.start), shift(span.end));
-        let children = old.green().children().take(to.children as usize).skip(from.children as usize);
-        self.children.extend(children.map(|child| child.to_owned()));
+        self.slots.extend_from_slice(&old.slots[from.slots as usize..to.slots as usize]);
         self.errors.extend_from_slice(&old.errors[from.errors as usize..to.errors as usize]);
         for error in &mut self.errors[here.errors as usize..] {
             moved(&mut error.span);
@@ -194,7 +221,7 @@ impl<'t, K: Kind> Builder<'t, K> {
             end: shift(it.end),
             reach: shift(it.reach).max(least_reach),
             state: it.state,
-            children: it.children - from.children + here.children,
+            slots: it.slots - from.slots + here.slots,
             errors: (it.errors - from.errors + here.errors).min(MAX_PROBLEMS as u32 + 1),
             comments: it.comments - from.comments + here.comments,
             losses: it.losses - from.losses + here.losses,

@@ -36,7 +36,5 @@ pub(crate) fn reparsing_equals_parsing<K: Notation>(parse: Parser<K>, start: &st
 /// For each item of `new`, whether it was taken from the tree of `old`.
 pub(crate) fn reused<K: Notation>(parse: Parser<K>, old: &str, new: &str) -> Vec<bool> {
     let old = parse(&old.into(), None);
-    let new = parse(&new.into(), Some(&old));
-    let addresses: Vec<_> = old.root().leaves().map(|it| it.text().as_ptr()).collect();
-    new.root().nodes().map(|item| item.leaves().all(|it| addresses.contains(&it.text().as_ptr()))).collect()
+    parse(&new.into(), Some(&old)).reused().collect()
 }

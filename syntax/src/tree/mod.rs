@@ -1,15 +1,15 @@
 //! Lossless trees, for every notation: how they are built, kept between edits and read.
 //!
-//! A tree is rowan's green tree. It is read through [`Node`], a cursor that is `Copy`, because rowan's
-//! own cursors allocate at every step.
+//! A tree is one array, read through [`Node`], a cursor that is `Copy`. It is not rowan's, whose
+//! allocation for each node takes a third of the time to read a large file.
 
 mod builder;
-mod cache;
 #[cfg(test)]
 pub(crate) mod edits;
 mod node;
 mod parse;
 pub(crate) mod reader;
+mod slot;
 mod typed;
 
 pub use builder::{Builder, Marker};
@@ -20,8 +20,8 @@ pub(crate) use typed::{ast_enum, ast_nodes, kinds};
 
 /// The kinds of token and node of one notation. `kinds!` writes one.
 pub trait Kind: Copy + Eq + std::fmt::Debug + Send + Sync + 'static {
-    fn from_raw(raw: rowan::SyntaxKind) -> Self;
-    fn to_raw(self) -> rowan::SyntaxKind;
+    fn from_raw(raw: u8) -> Self;
+    fn to_raw(self) -> u8;
     /// Blanks and comments. No node but the root starts or ends with one.
     fn is_trivia(self) -> bool;
     fn is_comment(self) -> bool;

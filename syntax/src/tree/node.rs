@@ -3,27 +3,26 @@
 
 use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
-use std::marker::PhantomData;
 
-use rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
-
+use super::parse::Parsed;
+use super::slot;
 use super::{AstNode, Kind};
-use crate::source::{FileId, Span};
+use crate::source::Span;
 
 #[derive(Clone, Copy)]
 pub struct Node<'t, K> {
-    green: &'t GreenNodeData,
-    file: FileId,
+    tree: &'t Parsed,
+    index: u32,
     start: u32,
-    kinds: PhantomData<K>,
+    kind: K,
 }
 
 #[derive(Clone, Copy)]
 pub struct Token<'t, K> {
-    green: &'t GreenTokenData,
-    file: FileId,
+    tree: &'t Parsed,
     start: u32,
-    kinds: PhantomData<K>,
+    end: u32,
+    kind: K,
 }
 
 #[derive(Clone, Copy)]
@@ -41,36 +40,37 @@ pub enum Event<'t, K> {
 }
 
 impl<'t, K: Kind> Node<'t, K> {
-    pub(super) fn new(green: &'t GreenNodeData, file: FileId, start: u32) -> Self {
-        Self { green, file, start, kinds: PhantomData }
+    pub(super) fn root(tree: &'t Parsed) -> Self {
+        let index = tree.slots.len() - 1;
+        Self { tree, index: index as u32, start: tree.start, kind: K::from_raw(tree.slots[index].kind()) }
     }
 
     #[inline]
     pub fn kind(self) -> K {
-        K::from_raw(self.green.kind())
+        self.kind
     }
 
     #[inline]
     pub fn span(self) -> Span {
-        Span { file: self.file, start: self.start, end: self.start + u32::from(self.green.text_len()) }
-    }
-
-    /// Whether the two are one piece of memory, as after a reparse that left this node alone.
-    pub fn is_shared_with(self, other: Node<'_, K>) -> bool {
-        std::ptr::eq(self.green, other.green)
+        let length = self.tree.slots[self.index as usize].length();
+        Span { file: self.tree.file, start: self.start, end: self.start + length }
     }
 
     /// The nodes and tokens directly inside, blanks and comments too.
     #[inline]
     pub fn elements(self) -> impl Iterator<Item = Element<'t, K>> + Clone {
-        let (file, kinds, mut end) = (self.file, PhantomData, self.start);
-        self.green.children().map(move |child| {
-            let start = end;
-            end += u32::from(child.text_len());
-            match child {
-                NodeOrToken::Node(green) => Element::Node(Node { green, file, start, kinds }),
-                NodeOrToken::Token(green) => Element::Token(Token { green, file, start, kinds }),
-            }
+        let Self { tree, index: parent, start: mut end, .. } = self;
+        let slots = &tree.slots[..];
+        let mut next = parent - slots[parent as usize].link();
+        std::iter::from_fn(move || {
+            let (index, start) = (Some(next).filter(|&next| next < parent)?, end);
+            let slot = slots[index as usize];
+            (next, end) = (slot::next(slots, index, parent), start + slot.length());
+            let kind = K::from_raw(slot.kind());
+            Some(match slot.is_node() {
+                true => Element::Node(Node { tree, index, start, kind }),
+                false => Element::Token(Token { tree, start, end, kind }),
+            })
         })
     }
 
@@ -92,6 +92,18 @@ impl<'t, K: Kind> Node<'t, K> {
     #[inline]
     pub fn token(self, kind: K) -> Option<Token<'t, K>> {
         self.tokens().find(|token| token.kind() == kind)
+    }
+
+    /// That token, if the node holds nothing else.
+    #[inline]
+    pub fn only_token(self, kind: K) -> Option<Token<'t, K>> {
+        let [last, own] = self.tree.slots[..=self.index as usize].last_chunk()?;
+        (own.link() == 1 && !last.is_node() && last.kind() == kind.to_raw()).then_some(Token {
+            tree: self.tree,
+            start: self.start,
+            end: self.start + own.length(),
+            kind,
+        })
     }
 
     #[inline]
@@ -176,17 +188,17 @@ impl<'t, K: Kind> Node<'t, K> {
 impl<'t, K: Kind> Token<'t, K> {
     #[inline]
     pub fn kind(self) -> K {
-        K::from_raw(self.green.kind())
+        self.kind
     }
 
     #[inline]
     pub fn text(self) -> &'t str {
-        self.green.text()
+        &self.tree.text[self.span().range()]
     }
 
     #[inline]
     pub fn span(self) -> Span {
-        Span { file: self.file, start: self.start, end: self.start + self.text().len() as u32 }
+        Span { file: self.tree.file, start: self.start, end: self.end }
     }
 }
 

@@ -1,11 +1,11 @@
 //! A text with its tree and its errors.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 use std::sync::Arc;
 
-use rowan::GreenNode;
-
-use super::{Kind, Node, SHALLOW};
+use super::slot::Slot;
+use super::{Kind, Node};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -17,8 +17,10 @@ pub(super) struct Parsed {
     pub text: Arc<str>,
     pub file: FileId,
     pub start: u32,
-    /// Absent only while it is dropped.
-    pub green: Option<GreenNode>,
+    /// The root is the last.
+    pub slots: Vec<Slot>,
+    /// The part of the text that was not taken from an earlier tree.
+    pub fresh: Range<u32>,
     pub height: u32,
     pub errors: Vec<Diagnostic>,
     pub comments: Vec<Span>,
@@ -34,7 +36,7 @@ pub(super) struct Section {
     pub reach: u32,
     /// What the parser carries into the next section.
     pub state: u32,
-    pub children: u32,
+    pub slots: u32,
     pub errors: u32,
     pub comments: u32,
     pub losses: u32,
@@ -42,7 +44,7 @@ pub(super) struct Section {
 
 impl<K: Kind> Parse<K> {
     pub fn root(&self) -> Node<'_, K> {
-        Node::new(self.0.green(), self.0.file, self.0.start)
+        Node::root(&self.0)
     }
 
     /// The whole file, which spans count from.
@@ -73,6 +75,12 @@ impl<K: Kind> Parse<K> {
         self.0.losses > 0
     }
 
+    /// For each item, whether a reparse took it from the earlier tree.
+    pub fn reused(&self) -> impl Iterator<Item = bool> {
+        let fresh = &self.0.fresh;
+        self.root().nodes().map(|item| item.span().end <= fresh.start || fresh.end <= item.span().start)
+    }
+
     /// At least the number of nodes around any token: the depth to give [`super::with_stack`].
     pub fn height(&self) -> u32 {
         self.0.height
@@ -90,21 +98,5 @@ impl<K: Kind> PartialEq for Parse<K> {
 impl<K: Kind> std::fmt::Debug for Parse<K> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "{} {:?}", self.root().dump(), self.errors())
-    }
-}
-
-impl Parsed {
-    pub fn green(&self) -> &GreenNode {
-        self.green.as_ref().expect("a tree is there until it is dropped")
-    }
-}
-
-/// rowan drops by recursion, which stops at a node that someone else still holds.
-impl Drop for Parsed {
-    fn drop(&mut self) {
-        let mut held = Vec::from_iter(self.green.take().filter(|_| self.height > SHALLOW));
-        while let Some(node) = held.pop() {
-            held.extend(node.children().filter_map(|child| child.into_node()).map(ToOwned::to_owned));
-        }
     }
 }

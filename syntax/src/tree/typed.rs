@@ -29,14 +29,16 @@ macro_rules! kinds {
 
         impl $crate::tree::Kind for $name {
             #[inline]
-            fn from_raw(raw: rowan::SyntaxKind) -> Self {
-                const ALL: &[$name] = &[$($name::$kind),*];
-                ALL[usize::from(raw.0)]
+            fn from_raw(raw: u8) -> Self {
+                match raw {
+                    $(raw if raw == Self::$kind as u8 => Self::$kind,)*
+                    _ => unreachable!("a tree holds only its own kinds"),
+                }
             }
 
             #[inline]
-            fn to_raw(self) -> rowan::SyntaxKind {
-                rowan::SyntaxKind(self as u16)
+            fn to_raw(self) -> u8 {
+                self as u8
             }
 
             #[inline]

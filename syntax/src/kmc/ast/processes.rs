@@ -7,7 +7,7 @@ use kmc_checker::v2::Direction;
 use super::{AstNode, Expr};
 use crate::kmc::{SyntaxKind, Token};
 use crate::source::Span;
-use crate::tree::{ast_enum, ast_nodes};
+use crate::tree::{Element, ast_enum, ast_nodes};
 
 ast_nodes! { SyntaxKind:
     /// A flat chain. A mark or a `rec` is a step that applies to the rest of it.
@@ -85,6 +85,20 @@ impl<'t> Action<'t> {
     #[inline]
     pub fn operator(self) -> Option<(Direction, Span)> {
         self.0.tokens().find_map(direction)
+    }
+
+    /// Its partner, direction and label, if it is those three tokens and no more.
+    #[inline]
+    pub fn as_bare(self) -> Option<(Token<'t>, Direction, Token<'t>)> {
+        let mut parts = self.0.elements();
+        let name = |part, kind| match part {
+            Element::Node(node) if node.kind() == kind => node.only_token(SyntaxKind::Name),
+            _ => None,
+        };
+        let partner = name(parts.next()?, SyntaxKind::Partner)?;
+        let Element::Token(operator) = parts.next()? else { return None };
+        let label = name(parts.next()?, SyntaxKind::Message)?;
+        (label.span().end == self.span().end).then_some((partner, direction(operator)?.0, label))
     }
 
     /// One, or each of `(a|b)`.

@@ -58,9 +58,7 @@ fn an_edit_reparses_only_the_item_that_it_touches() {
         let text: String = (0..5).map(item).collect();
         let old = parse(&text);
         let new = kmc::reparse(&old, &text.replace("m2", "m2 {").into()).unwrap();
-        let kept: Vec<_> =
-            old.root().nodes().zip(new.root().nodes()).map(|(a, b)| a.is_shared_with(b)).collect();
-        assert_eq!(kept, [true, true, false, true, true]);
+        assert_eq!(Vec::from_iter(new.reused()), [true, true, false, true, true]);
     }
 }
 

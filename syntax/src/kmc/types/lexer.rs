@@ -39,7 +39,7 @@ impl<'t> Lexer<'t> {
         Self { text, at, at_start, strict_until: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Lexeme {
         let mut starts_line = std::mem::take(&mut self.at_start);
         loop {
@@ -64,7 +64,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn name_end(&self, mut at: usize) -> usize {
         loop {
             at += match self.text.as_bytes().get(at) {
@@ -79,7 +79,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// Takes `get-item` and `x'` for the names that they are meant to be.
-    #[inline]
+    #[inline(always)]
     fn joined_end(&self, mut at: usize) -> usize {
         while at > self.strict_until {
             let length = match self.text.as_bytes()[at..] {
@@ -96,7 +96,7 @@ impl<'t> Lexer<'t> {
         at
     }
 
-    #[inline]
+    #[inline(always)]
     fn mark(&self, start: usize) -> (SyntaxKind, usize, bool) {
         let rest = &self.text[start..];
         let (kind, length) = match *rest.as_bytes() {

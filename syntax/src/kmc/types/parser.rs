@@ -80,21 +80,16 @@ impl<'t> Parser<'t> {
 
     // Looking
 
-    #[inline]
+    #[inline(always)]
     pub fn nth(&self, n: usize) -> Lexeme {
         if n == 0 {
             return self.current;
         }
         let ahead = &mut *self.ahead.borrow_mut();
-        while ahead.lexemes.len() < n {
-            let last = ahead.lexemes.back().unwrap_or(&self.current);
-            if last.kind == Eof {
-                return *last;
-            }
-            let next = ahead.read();
-            ahead.lexemes.push_back(next);
+        if ahead.lexemes.len() < n {
+            ahead.fill(n, self.current.kind);
         }
-        ahead.lexemes[n - 1]
+        *ahead.lexemes.get(n - 1).or(ahead.lexemes.back()).unwrap_or(&self.current)
     }
 
     #[inline]
@@ -167,7 +162,10 @@ impl<'t> Parser<'t> {
             self.flaw(span);
         }
         let ahead = self.ahead.get_mut();
-        self.current = ahead.lexemes.pop_front().unwrap_or_else(|| ahead.read());
+        match ahead.lexemes.pop_front() {
+            Some(next) => self.current = next,
+            None => self.current = ahead.read(),
+        }
         self.last = span;
         span
     }
@@ -216,6 +214,13 @@ impl<'t> Parser<'t> {
     /// Takes a `%` for the start of a comment, where it can be no operator.
     #[inline]
     pub fn percent_comments(&mut self) {
+        if self.at(Percent) {
+            self.take_percent_comments();
+        }
+    }
+
+    #[cold]
+    fn take_percent_comments(&mut self) {
         while self.at(Percent) {
             let start = self.current.range().start;
             let end = trivia::line_end(self.ahead.get_mut().lexer.text, start);
@@ -347,11 +352,20 @@ impl<'t> Parser<'t> {
 }
 
 impl Ahead<'_> {
-    #[inline]
+    #[inline(always)]
     fn read(&mut self) -> Lexeme {
         let lexeme = self.lexer.next();
         self.reach = self.reach.max(lexeme.end as usize);
         lexeme
+    }
+
+    /// Reads until `count` lexemes follow the `current` one, or the text has ended.
+    #[inline(never)]
+    fn fill(&mut self, count: usize, current: SyntaxKind) {
+        while self.lexemes.len() < count && self.lexemes.back().map_or(current, |last| last.kind) != Eof {
+            let next = self.read();
+            self.lexemes.push_back(next);
+        }
     }
 
     fn restart(&mut self, at: usize) {
