@@ -3,44 +3,48 @@
 use std::hash::Hasher;
 
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use kmc_syntax::names::normal;
-use rustc_hash::FxHasher;
+use rustc_hash::{FxHashMap, FxHasher};
 
-/// A file can hold millions of names. So keys share one allocation, and the table grows without reading them.
+/// A file can hold millions of names. So they are stored once, and the table grows without reading them.
 #[derive(Default)]
 pub(crate) struct Interner {
     /// Each id, with the hash of its key.
     ids: HashTable<(u32, u32)>,
-    /// The normal forms, end to end.
-    keys: Vec<u8>,
-    /// By id: where its key ends.
-    ends: Vec<usize>,
+    /// The key of each id whose name is spelt otherwise.
+    keys: FxHashMap<u32, Box<str>>,
     pub names: Vec<String>,
 }
 
 impl Interner {
+    #[inline]
     pub fn intern(&mut self, name: &str) -> u32 {
-        let (normal, mut hasher) = (normal(name), FxHasher::default());
-        let key = normal.as_bytes();
-        hasher.write(key);
+        self.intern_as(&normal(name), name)
+    }
+
+    /// For a name that is compared by a `key`, which is in normal form.
+    pub fn intern_as(&mut self, key: &str, name: &str) -> u32 {
+        let mut hasher = FxHasher::default();
+        hasher.write(key.as_bytes());
         let hash = hasher.finish() as u32;
         let is_same = |&(id, other): &(u32, u32)| {
-            let start = || id.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-            other == hash && self.keys[start()..self.ends[id as usize]] == *key
+            other == hash && is_equal(self.keys.get(&id).map_or(&self.names[id as usize], |it| it), key)
         };
-        match self.ids.entry(widened(hash), is_same, |&(_, hash)| widened(hash)) {
-            Entry::Occupied(known) => known.get().0,
-            Entry::Vacant(place) => {
-                let id = self.names.len() as u32;
-                place.insert((id, hash));
-                self.keys.extend_from_slice(key);
-                self.ends.push(self.keys.len());
-                self.names.push(name.to_owned());
-                id
-            }
+        if let Some(&(id, _)) = self.ids.find(widened(hash), is_same) {
+            return id;
         }
+        let id = self.names.len() as u32;
+        self.ids.insert_unique(widened(hash), (id, hash), |&(_, hash)| widened(hash));
+        self.keys.extend((!is_equal(key, name)).then(|| (id, key.into())));
+        self.names.push(name.to_owned());
+        id
     }
+}
+
+/// Most names are a few bytes, for which a loop is faster than a call.
+#[inline]
+fn is_equal(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
 }
 
 /// The table reads both ends of a hash.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use kmc_checker::v2::MessageId;
-use kmc_syntax::names::is_blank;
+use kmc_syntax::names::{is_blank, normal};
 
 use crate::interner::Interner;
 
@@ -27,10 +27,5 @@ pub fn signature(spelling: &str) -> Cow<'_, str> {
 
 /// A message keeps the spelling that it was first seen with.
 pub(super) fn intern_by_signature(messages: &mut Interner, spelling: &str) -> MessageId {
-    let known = messages.names.len();
-    let id = MessageId(messages.intern(&signature(spelling)));
-    if id.index() == known {
-        spelling.clone_into(&mut messages.names[known]);
-    }
-    id
+    MessageId(messages.intern_as(&normal(&signature(spelling)), spelling))
 }

@@ -205,7 +205,10 @@ impl Automaton {
 
     /// For each state, the positions of the transitions that leave it.
     pub fn outgoing(&self) -> Vec<Vec<u32>> {
-        let mut outgoing = vec![Vec::new(); self.states as usize];
+        let mut counts = vec![0_u32; self.states as usize];
+        self.transitions.iter().for_each(|transition| counts[transition.from.index()] += 1);
+        let mut outgoing: Vec<_> =
+            counts.into_iter().map(|count| Vec::with_capacity(count as usize)).collect();
         for (index, transition) in (0..).zip(&self.transitions) {
             outgoing[transition.from.index()].push(index);
         }
@@ -214,7 +217,10 @@ impl Automaton {
 
     /// For each state, whether the automaton alone has a path to it.
     pub fn reachable(&self) -> Vec<bool> {
-        let outgoing = self.outgoing();
+        self.reachable_by(&self.outgoing())
+    }
+
+    pub(crate) fn reachable_by(&self, outgoing: &[Vec<u32>]) -> Vec<bool> {
         let mut seen = vec![false; self.states as usize];
         let mut pending = vec![self.initial];
         while let Some(state) = pending.pop() {

@@ -38,12 +38,13 @@ fn lint_automata(system: &System) -> impl Iterator<Item = Lint> {
 
 fn lint_automaton(system: &System, participant: ParticipantId) -> Vec<Lint> {
     let automaton = system.automaton(participant);
-    let reachable = automaton.reachable();
+    let outgoing = automaton.outgoing();
+    let reachable = automaton.reachable_by(&outgoing);
     let transition = |index: &u32| &automaton.transitions[*index as usize];
     let action = |index: &u32| &transition(index).action;
     let ids = |indices: &[u32]| indices.iter().map(|&index| TransitionId { participant, index }).collect();
     let mut lints = Vec::new();
-    for (state, mut branches) in (0..).map(StateId).zip(automaton.outgoing()) {
+    for (state, mut branches) in (0..).map(StateId).zip(outgoing) {
         let place = Place { participant, state };
         if !reachable[state.index()] && !branches.is_empty() {
             lints.push(Lint::Unreachable { place, branches: ids(&branches) });
@@ -51,6 +52,9 @@ fn lint_automaton(system: &System, participant: ParticipantId) -> Vec<Lint> {
         let has = |direction| branches.iter().any(|index| action(index).direction() == Some(direction));
         if has(Direction::Send) && has(Direction::Receive) {
             lints.push(Lint::Mixed { place, branches: ids(&branches) });
+        }
+        if branches.is_sorted_by(|a, b| action(a) < action(b)) {
+            continue;
         }
         // A silent step is a choice that its owner makes on purpose.
         branches.retain(|index| action(index).direction().is_some());

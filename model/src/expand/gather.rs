@@ -6,7 +6,7 @@ use kmc_syntax::problems::syntax;
 
 use super::budget::Exhausted;
 use super::settle::Stop;
-use super::terms::{Cursor, EMPTY, Term, TermId};
+use super::terms::{Cursor, EMPTY, NONE, Term, TermId};
 use super::{Expander, Move};
 use crate::Flaw;
 use crate::program::{IDLE, Kind, NodeId};
@@ -37,6 +37,12 @@ pub(super) struct Frame {
     busy_from: Option<usize>,
 }
 
+impl Frame {
+    fn new(id: TermId, term: Term, jump: Option<NodeId>, offered: usize) -> Self {
+        Self { id, marks: term.marks, jump, rest: Rest::Next(None), offered, busy_from: None }
+    }
+}
+
 enum Rest {
     /// A stretch of the program's branches.
     Branches(std::ops::Range<u32>),
@@ -55,6 +61,12 @@ impl Expander<'_, '_> {
         let (search, bottom, first_edge) = (self.searches, self.path.len(), self.edges.len());
         let (mut found, mut offered, start) = (Found::default(), 0, self.terms.get(start));
         let mut arrival = Some((start, None));
+        // Most states are one action, which needs no search.
+        if matches!(self.program.node(start.node).kind, Kind::Action(_)) && start.marks == EMPTY {
+            self.budget.visit()?;
+            self.enter(start, is_held, &mut Frame::new(NONE, start, None, 0), &mut found)?;
+            arrival = None;
+        }
         loop {
             if let Some((term, jump)) = arrival.take() {
                 self.budget.visit()?;
@@ -71,8 +83,7 @@ impl Expander<'_, '_> {
                     }
                     OFFERS_NOTHING => {}
                     _ => {
-                        let rest = Rest::Next(None);
-                        let mut frame = Frame { id, marks: term.marks, jump, rest, offered, busy_from: None };
+                        let mut frame = Frame::new(id, term, jump, offered);
                         let is_held = is_held && self.path.len() == bottom;
                         offered += usize::from(self.enter(term, is_held, &mut frame, &mut found)?);
                         self.terms.notes(id).visit = search + ON_PATH;

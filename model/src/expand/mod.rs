@@ -18,7 +18,7 @@ use kmc_syntax::source::Sources;
 
 use self::budget::{Budget, Exhausted};
 use self::mistakes::Mistakes;
-use self::terms::{Cursor, NONE, TermId, Terms};
+use self::terms::{Cursor, NONE, Term, TermId, Terms};
 use crate::Participant;
 use crate::builder::Builder;
 use crate::directory::Directory;
@@ -150,8 +150,10 @@ impl Expander<'_, '_> {
             entry.family.iter().for_each(|family| self.budget.multiply(family.size().into(), family.binder));
             for (offset, me) in (0..).zip(entry.ids().map(ParticipantId)) {
                 (self.me, self.body) = (me, body);
-                let mut start = Cursor::at(body.nodes.start);
-                start.values[0] = entry.family.as_ref().map_or(0, |family| family.indices.start() + offset);
+                let mut start = self.terms.cursor(Term::at(body.nodes.start));
+                if let (Some(family), Some(index)) = (&entry.family, start.values.first_mut()) {
+                    *index = family.indices.start() + offset;
+                }
                 let graph = self.explore(start)?;
                 self.describe(graph, &mut automata[me.index()], &mut participants[me.index()], expansion)?;
                 all_edges.push((me, std::mem::take(&mut self.edges)));

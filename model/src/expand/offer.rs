@@ -6,11 +6,11 @@ use kmc_checker::v2::{Direction, MessageId, NameId, Peer};
 use kmc_syntax::names::quote;
 
 use super::settle::Stop;
-use super::terms::Cursor;
+use super::terms::{Cursor, NONE};
 use super::{Edge, Expander, Move, Whom};
 use crate::Flaw;
 use crate::partners::self_message;
-use crate::program::{Action, Label, Name, Template, Verb, misuse};
+use crate::program::{Action, Kind, Label, Name, NodeId, Template, Verb, misuse};
 
 fn ranges_over_family(action: &Action) -> bool {
     action.detail.as_ref().is_some_and(|detail| detail.ranges_over_family)
@@ -44,18 +44,30 @@ impl Expander<'_, '_> {
         };
         let node = at.node;
         let next = self.program.node(node).next;
-        // A cursor is large, and is needed again only for the next value of a binder.
-        let target = if bound == 0 {
+        // The cursor is needed again only for the next value of a binder.
+        let target = if self.is_bare(next, at) {
+            self.budget.work(1)?;
+            next
+        } else if bound == 0 {
             at.node = next;
             self.arrive(at, None)?
         } else {
-            self.arrive(&mut Cursor { node: next, ..*at }, None)?
+            self.arrive(&mut Cursor { node: next, ..at.clone() }, None)?
         };
         self.edges.push(Edge { node, from: 0, step, target });
         Ok(self.budget.store(1)?)
     }
 
+    /// Whether a cursor would stay at `node`, and need nothing else there.
+    #[inline]
+    fn is_bare(&self, node: NodeId, at: &Cursor) -> bool {
+        matches!(self.program.node(node).kind, Kind::Action(_))
+            && at.caller == NONE
+            && self.program.live(node) == 0
+    }
+
     /// `None` where the partner could only be oneself.
+    #[inline(always)]
     fn step(&mut self, action: &Action, at: &Cursor) -> Result<Option<Move>, Stop> {
         match (action.verb, action.label, action.template()) {
             (Verb::Else, ..) => return Ok(Some(Move::Else(None))),
@@ -102,6 +114,7 @@ impl Expander<'_, '_> {
             || whom.peers(self.directory).any(|peer| peer != self.me.into())
     }
 
+    #[inline(always)]
     fn whom(&mut self, action: &Action, at: &Cursor) -> Result<Option<Whom>, Stop> {
         if action.partner == Name::Any {
             return Ok(Some(Whom::Anyone));

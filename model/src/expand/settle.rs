@@ -11,7 +11,7 @@ use super::budget::Exhausted;
 use super::terms::{Cursor, EMPTY, NONE, Term, TermId, slots};
 use crate::Flaw;
 use crate::numbers::Expression;
-use crate::program::{Call, HOLE, Kind, MAX_VARIABLES, NodeId, VariableId};
+use crate::program::{Call, HOLE, Kind, NodeId, VariableId};
 
 /// Why a step cannot be taken.
 pub(super) enum Stop {
@@ -61,6 +61,7 @@ impl Expander<'_, '_> {
     }
 
     /// With `blocks`, the cursor is at a `par` that has started. It stops at a step that has a flaw.
+    #[inline(always)]
     pub(super) fn settle(
         &mut self,
         at: &mut Cursor,
@@ -94,6 +95,7 @@ impl Expander<'_, '_> {
     }
 
     /// Takes one step, or gives the term to stay at.
+    #[inline(always)]
     fn pass(
         &mut self,
         at: &mut Cursor,
@@ -198,8 +200,8 @@ impl Expander<'_, '_> {
     }
 
     /// The values that a call gives its definition.
-    pub(super) fn arguments(&mut self, call: &Call, at: &Cursor) -> Result<[i64; MAX_VARIABLES], Stop> {
-        let mut values = [0; MAX_VARIABLES];
+    pub(super) fn arguments(&mut self, call: &Call, at: &Cursor) -> Result<Vec<i64>, Stop> {
+        let mut values = self.terms.zeros();
         let parameters = self.program.definitions[call.definition as usize].parameters.clone();
         self.budget.work(parameters.len())?;
         for (slot, (id, argument)) in parameters.zip(&call.arguments).enumerate() {
@@ -278,7 +280,8 @@ impl Expander<'_, '_> {
     fn fork(&mut self, at: &Cursor) -> Result<Vec<TermId>, Stop> {
         let node = self.program.node(at.node);
         let keyword = node.span.part(0..3);
-        let (mut blocks, start) = (Vec::new(), |node| Cursor { node, caller: NONE, values: at.values });
+        let (mut blocks, start) =
+            (Vec::new(), |node| Cursor { node, caller: NONE, values: at.values.clone() });
         match node.kind {
             Kind::ParFor(variable) => {
                 let (range, variable) = (self.range(variable, at)?, self.program.variable(variable));

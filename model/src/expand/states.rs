@@ -24,7 +24,11 @@ pub(super) struct Graph {
 }
 
 impl Graph {
+    #[inline]
     pub fn note(&mut self, state: u32, mut found: Found, can_move: bool, program: &Program) {
+        if can_move && found.marks.is_empty() && found.flaw.is_none() {
+            return;
+        }
         found.marks.sort_unstable();
         found.marks.dedup();
         let kind = match found.flaw.as_deref() {
@@ -53,7 +57,7 @@ impl Expander<'_, '_> {
         expansion: &mut Expansion,
     ) -> Result<(), Exhausted> {
         let mut order: Vec<u32> = (0..graph.terms.len() as u32).collect();
-        order[1..].sort_by_key(|&state| self.terms.get(graph.terms[state as usize]).node);
+        order[1..].sort_by_key(|&state| self.terms.node(graph.terms[state as usize]));
         let mut ids = vec![StateId(0); order.len()];
         (0..).zip(&order).for_each(|(id, &state)| ids[state as usize] = StateId(id));
         let is_placed =
@@ -63,10 +67,14 @@ impl Expander<'_, '_> {
         for (state, id) in (0..).map(StateId).zip(order.into_iter().map(|state| graph.terms[state as usize]))
         {
             let term = self.terms.get(id);
+            let span = if term.node == HOLE { participant.header } else { self.program.node(term.node).span };
+            if id == term.node && id != initial.node && self.terms.name(id).is_none() {
+                states.push(StateSource { name: None, span });
+                continue;
+            }
             let values = self.values_of(term);
             let name = self.name_of(id, &values).or_else(|| self.name_of_blocks(term));
             self.budget.work((values.len() + name.as_ref().map_or(0, String::len)) / 4)?;
-            let span = if term.node == HOLE { participant.header } else { self.program.node(term.node).span };
             states.push(StateSource { name, span });
             all_values.extend((!values.is_empty()).then_some((state, values)));
             if state.0 > 0 && initial == (Term { marks: EMPTY, ..term }) {

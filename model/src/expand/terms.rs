@@ -39,13 +39,7 @@ impl Term {
 pub(super) struct Cursor {
     pub node: NodeId,
     pub caller: TermId,
-    pub values: [i64; MAX_VARIABLES],
-}
-
-impl Cursor {
-    pub fn at(node: NodeId) -> Self {
-        Self { node, caller: NONE, values: [0; MAX_VARIABLES] }
-    }
+    pub values: Vec<i64>,
 }
 
 /// Numbers lists, so that equal ones have one number.
@@ -93,6 +87,8 @@ const BLANK: Notes = Notes { visit: 0, state: NONE, name: NONE };
 
 pub(super) struct Terms<'p> {
     program: &'p Program,
+    /// How many slots the program uses.
+    width: usize,
     terms: Vec<Term>,
     ids: FxHashMap<Term, TermId>,
     notes: Vec<Notes>,
@@ -114,7 +110,13 @@ pub(super) fn slots(mut set: u64) -> impl Iterator<Item = usize> {
 impl<'p> Terms<'p> {
     pub fn new(program: &'p Program) -> Self {
         let (terms, ids, notes) = (Vec::new(), FxHashMap::default(), vec![BLANK; program.nodes.len()]);
-        Self { program, terms, ids, notes, values: Pool::new(), lists: Pool::new(), growth: 0 }
+        let width = program.variables.iter().map(|it| usize::from(it.slot) + 1).max().unwrap_or(0);
+        Self { program, width, terms, ids, notes, values: Pool::new(), lists: Pool::new(), growth: 0 }
+    }
+
+    #[inline]
+    pub fn zeros(&self) -> Vec<i64> {
+        vec![0; self.width]
     }
 
     /// Frees the memory, after which no term may be used.
@@ -123,7 +125,7 @@ impl<'p> Terms<'p> {
         (self.values, self.lists) = (Pool::new(), Pool::new());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn id(&mut self, term: Term) -> TermId {
         if term == Term::at(term.node) { term.node } else { self.intern(term) }
     }
@@ -137,8 +139,14 @@ impl<'p> Terms<'p> {
         })
     }
 
+    #[inline]
     pub fn get(&self, id: TermId) -> Term {
         (id as usize).checked_sub(self.program.nodes.len()).map_or(Term::at(id), |at| self.terms[at])
+    }
+
+    #[inline]
+    pub fn node(&self, id: TermId) -> NodeId {
+        if (id as usize) < self.program.nodes.len() { id } else { self.get(id).node }
     }
 
     pub fn notes(&mut self, id: TermId) -> &mut Notes {
@@ -158,7 +166,7 @@ impl<'p> Terms<'p> {
         self.program.live(if term.blocks == EMPTY { term.node } else { self.program.node(term.node).next })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pack(&mut self, at: &Cursor, blocks: u32) -> Term {
         let term = Term { caller: at.caller, blocks, ..Term::at(at.node) };
         let live = self.live(term);
@@ -182,9 +190,9 @@ impl<'p> Terms<'p> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cursor(&self, term: Term) -> Cursor {
-        let mut at = Cursor::at(term.node);
+        let mut at = Cursor { node: term.node, caller: NONE, values: self.zeros() };
         self.unpack(term, &mut at);
         at
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use kmc_checker::v2::StateId;
 use kmc_syntax::kmc::Token;
-use kmc_syntax::kmc::ast::{AstNode, Message, Transition};
+use kmc_syntax::kmc::ast::{AstNode, Message, Partner, Transition};
 use kmc_syntax::names::normal;
 use kmc_syntax::source::Span;
 use rustc_hash::FxHashMap;
@@ -37,16 +37,20 @@ impl<'t> States<'t> {
     }
 
     pub fn transition(&mut self, transition: Transition<'t>, builder: &mut Builder) {
-        let from = self.mention(transition.source(), builder);
+        let (source, action) = (transition.source(), transition.action());
+        let from = self.mention(source, builder);
         if !std::mem::replace(&mut self.is_left[from.index()], true) {
-            builder.current().states[from.index()].span = transition.source().span();
+            builder.current().states[from.index()].span = source.span();
         }
-        let Some((partner, (direction, operator))) = transition.partner().zip(transition.operator()) else {
+        let Some(action) = action else { return };
+        let Some((partner, (direction, operator))) =
+            action.partner().and_then(Partner::name).zip(action.operator())
+        else {
             return;
         };
-        let message = transition.message();
+        let message = action.syntax().child();
         let label = message.and_then(Message::label).map_or(operator.after(), Token::span);
-        let payload = message.and_then(|message| message.payload()?.inner());
+        let payload = message.and_then(|message: Message| message.payload()?.inner());
         let source = TransitionSource {
             span: transition.span(),
             partner: partner.span(),

@@ -69,6 +69,7 @@ impl Resolver<'_> {
     }
 
     /// Adds an action's node, which sees the variables that were in `scope` before its binders.
+    #[inline(always)]
     fn add(&mut self, base: usize, action: Action, span: Span, scope: VariableId) {
         self.program.actions.push(action);
         let id = self.emit_open(base, Kind::Action(self.program.actions.len() as u32 - 1), span);
@@ -82,7 +83,25 @@ impl Resolver<'_> {
         Action { verb, partner: partner.name, label: Label::Missing, partner_at, message_at, detail }
     }
 
+    #[inline]
     pub(super) fn exchange(&mut self, base: usize, tree: ast::Action, builder: &mut Builder) {
+        // A generated file is millions of these, with nothing to look up and no index to keep.
+        let is_alone = self.item.scope.is_empty() && builder.symbols().is_none();
+        let Some((partner, direction, label)) = tree.as_bare().filter(|_| is_alone) else {
+            return self.any_exchange(base, tree, builder);
+        };
+        let action = Action {
+            verb: if direction == Direction::Send { Verb::Send } else { Verb::Receive },
+            partner: Name::Global(builder.names.intern(partner.text())),
+            label: Label::Message(builder.message(label.text())),
+            partner_at: extent(partner.span()),
+            message_at: extent(label.span()),
+            detail: None,
+        };
+        self.add(base, action, tree.span(), self.innermost());
+    }
+
+    fn any_exchange(&mut self, base: usize, tree: ast::Action, builder: &mut Builder) {
         let (span, scope, operator) = (tree.span(), self.innermost(), tree.operator());
         let is_send = operator.is_some_and(|it| it.0 == Direction::Send);
         let mut messages = tree.messages();

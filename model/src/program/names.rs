@@ -93,8 +93,10 @@ impl Resolver<'_> {
                     continue;
                 };
                 if let Some(entry) = directory.get(name) {
-                    let problem = misuse(action, entry, builder.name(name), span);
-                    builder.problems.extend(problem);
+                    if entry.family.is_some() || action.index().is_some() {
+                        let problem = misuse(action, entry, builder.name(name), span);
+                        builder.problems.extend(problem);
+                    }
                 } else if self.numbered.binary_search(&id).is_ok() || self.numbers.has(name, &[]) {
                     let message =
                         format!("Expected a participant, and {} is a number.", quote(builder.name(name)));

@@ -18,16 +18,19 @@ impl Resolver<'_> {
     }
 
     /// Adds a node that follows the open ones from `base` on.
+    #[inline(always)]
     pub(super) fn emit(&mut self, base: usize, kind: Kind, span: Span) -> NodeId {
         let (id, scope) = (self.next_node(), self.innermost());
-        for before in self.item.open.drain(base..) {
+        for &before in &self.item.open[base..] {
             self.program.nodes[before as usize].next = id;
         }
+        self.item.open.truncate(base);
         self.program.nodes.push(Node { kind, next: HOLE, span, scope });
         id
     }
 
     /// As [`Self::emit`], for a node that the next one follows.
+    #[inline(always)]
     pub(super) fn emit_open(&mut self, base: usize, kind: Kind, span: Span) -> NodeId {
         let id = self.emit(base, kind, span);
         self.item.open.push(id);

@@ -12,6 +12,12 @@ fn assert_well_formed(text: &str) {
     let lowered = std::panic::catch_unwind(|| lower(SourceFile::new("a.kmc", text), &syntax, &NoFiles));
     let lowered = lowered.unwrap_or_else(|_| panic!("{text:?}"));
     let (model, symbols) = (&lowered.models[0], &lowered.symbols);
+    if syntax.kmc().is_some() {
+        // Decoding drops one byte-order mark, which must not be the text's own.
+        let saved = format!("\u{feff}{text}");
+        let without_index = crate::read(&NoFiles, Default::default(), "a.kmc", saved.as_bytes());
+        assert_eq!(format!("{:?}", without_index.models), format!("{:?}", lowered.models), "{text:?}");
+    }
     let inside = |span: Span| assert!(text.get(span.range()).is_some(), "{span:?} in {text:?}");
     for (id, transition) in model.system.exchanges() {
         let states = model.system.automaton(id.participant).states;

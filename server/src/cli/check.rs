@@ -189,6 +189,10 @@ impl Run<'_> {
         if setting > 0 && setting + 1 == self.settings.len() {
             emit(Event::EndOfTable);
         }
+        if !self.is_several && self.settings.len() == 1 {
+            // The process is about to end, which frees millions of names at once.
+            std::mem::forget(lowered);
+        }
     }
 
     fn system(&self, lowered: &Lowered, model: &Model, setting: usize, emit: &mut dyn FnMut(Event)) {
