@@ -15,6 +15,13 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 DEBOUNCE_MS = 30
 ROUNDS = 40
+# Left sends any 60 bits by two ways before Judge compares them. No two participants are alike.
+ENDLESS = """-- kmc: max-bound 64
+Left: for i: 1..60 {Right!zero; Judge!zero, Right!one; Judge!one}; Clock!go; Right!stop; end
+Right: Clock?go; rec x . {Left?zero; Judge!zero; x, Left?one; Judge!one; x, Left?stop; Judge!stop; end}
+Judge: rec x . {Right?zero; Left?zero; x, Right?one; Left?one; x, Right?stop; end}
+Clock: Left?go; Right!go; end
+"""
 
 
 def percentile(samples: list[float], share: float) -> float:
@@ -68,24 +75,22 @@ def wind_down(server: Server, start: float) -> tuple[float, float]:
 
 def busy(binary: Path) -> None:
     """The long debounce keeps the next search from starting."""
-    command = [sys.executable, str(SHARED / "tools/families.py"), "commit", "24"]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     hovers, endings, held = [], [], []
     with Server(binary, debounce=10_000, timeLimit=3600, memoryLimit=4096) as server:
         for round_number in range(ROUNDS // 2):
-            server.open(text)
+            server.open(ENDLESS)
             server.status("checking")
             # The longer a search has run, the more memory it has to give back.
-            for _ in range(5 * (1 + round_number)):
+            for _ in range(2 * (1 + round_number)):
                 time.sleep(0.05)
-                params = {"textDocument": {"uri": server.uri}, "position": {"line": 0, "character": 3}}
+                params = {"textDocument": {"uri": server.uri}, "position": {"line": 1, "character": 3}}
                 hovers.append(timed_request(server, "textDocument/hover", params))
             assert server.is_busy(), "the search ended by itself"
             held.append(server.resident_mib())
             start = time.perf_counter()
-            server.edit(span(2, 7, 7), "re")
+            server.edit(span(1, 17, 18), "1")
             endings.append(wind_down(server, start))
-    heading("While `commit 24` is being checked, in ms", "", "Samples", "Median", "95%", "Worst")
+    heading("While an endless search runs, in ms", "", "Samples", "Median", "95%", "Worst")
     print(f"| Hover | {len(hovers)} | {spread(hovers)} |")
     print(f"| An edit stops the search | {len(endings)} | {spread([stop for stop, _ in endings])} |")
     freed = spread([rest for _, rest in endings])
