@@ -23,6 +23,7 @@ pub mod panel;
 pub mod refactor;
 pub mod rename;
 pub mod signature_help;
+pub mod small_sizes;
 pub mod structure;
 mod target;
 #[cfg(test)]

@@ -6,7 +6,7 @@ use kmc_report::print::options;
 use kmc_report::text::clip;
 use kmc_syntax::diagnostic::Edit;
 use kmc_syntax::kmc;
-use kmc_syntax::names::quote;
+use kmc_syntax::names::{is_name, quote};
 use kmc_syntax::source::Span;
 
 use crate::declare::{self, family};
@@ -23,8 +23,44 @@ pub struct WhatIf {
     pub declarations: Vec<String>,
 }
 
-/// Whether a text is one declaration. The error is for the user.
+/// What these assumptions stand for. Each has passed [`check_syntax`], and a later value replaces an earlier.
+pub fn overrides(assumed: Vec<String>) -> Overrides {
+    let mut overrides = Overrides::default();
+    for text in assumed {
+        match constant(&text) {
+            Some((name, value)) => {
+                overrides.constants.retain(|it| it.0 != name);
+                overrides.constants.push((name.into(), value));
+            }
+            None => overrides.declarations.push(text),
+        }
+    }
+    overrides
+}
+
+/// The inverse of [`overrides`].
+pub fn assumed(overrides: &Overrides) -> Vec<String> {
+    let constants = overrides.constants.iter().map(|(name, value)| format!("const {name} = {value}"));
+    constants.chain(overrides.declarations.iter().cloned()).collect()
+}
+
+fn after_const(text: &str) -> Option<&str> {
+    text.trim_start().strip_prefix("const").filter(|rest| rest.starts_with(char::is_whitespace))
+}
+
+/// `const N = 2`
+fn constant(text: &str) -> Option<(&str, i64)> {
+    let (name, value) = after_const(text)?.split_once('=').filter(|(name, _)| is_name(name.trim()))?;
+    Some((name.trim(), value.trim().parse().ok()?))
+}
+
+/// Whether a text is one declaration, or the value of a constant. The error is for the user.
 pub fn check_syntax(declaration: &str) -> Result<(), String> {
+    if after_const(declaration).is_some() {
+        let refusal =
+            || format!("Cannot assume {}. Give a whole number, as in `const N = 2`.", quote(declaration));
+        return constant(declaration).map(drop).ok_or_else(refusal);
+    }
     let parse = kmc::parse_declaration(&declaration.into(), Span::default().part(0..declaration.len()));
     parse
         .errors()
@@ -35,6 +71,10 @@ pub fn check_syntax(declaration: &str) -> Result<(), String> {
 /// The edit that makes the file say what is assumed of it, if the system is then the same.
 pub fn adoption(lowered: &Lowered) -> Option<Edit> {
     let assumed = Some(&lowered.overrides.declarations).filter(|it| !it.is_empty())?;
+    // A size is tried in order to read a fault, and is not meant to replace the one that is written.
+    if !lowered.overrides.constants.is_empty() {
+        return None;
+    }
     let edits = [declare::add(lowered, assumed)?];
     let written = trial::edited_under(
         lowered,
@@ -79,7 +119,7 @@ pub fn questions(lowered: &Lowered, model: &Model, place: Span) -> Vec<WhatIf> {
         ),
     ];
     let ask = |(question, declaration): (String, Option<String>)| {
-        let (declaration, mut declarations) = (declaration?, lowered.overrides.declarations.clone());
+        let (declaration, mut declarations) = (declaration?, assumed(&lowered.overrides));
         declarations.retain(|it| !(it.starts_with(CHANNELS) && declaration.starts_with(CHANNELS)));
         declarations.push(declaration);
         Some(WhatIf { title: format!("What if {question}?"), declarations })

@@ -105,7 +105,7 @@ fn a_bound_found_by_a_command_can_still_be_written_down() {
     let mut document = editor.open("a.kmc", &ahead(9));
     editor.execute(&document, "kmc.checkUpTo", json!({"bound": 16}));
     editor.status_when(&document, |status| status["systems"][0]["bound"] == 9);
-    let action = editor.action(&document, "P:", "Write `-- kmc: max-bound 16`");
+    let action = editor.action(&document, "P:", "Write ‘-- kmc: max-bound 16’");
     editor.apply(&mut document, &action);
     assert!(document.text.starts_with("-- kmc: max-bound 16\nP:"));
 }

@@ -10,7 +10,7 @@ fn the_first_fix_of_a_misspelt_label_makes_the_system_safe() {
     let mut editor = Editor::start();
     let mut document = editor.open("a.kmc", "Käufer: rec x . Shop!itme; x\nShop: rec x . Käufer?item; x\n");
     let action = editor.actions(&document, "it|me").remove(0);
-    assert_eq!(action["title"], "Change `itme` to `item` in Käufer (makes the system safe)");
+    assert_eq!(action["title"], "Change ‘itme’ to ‘item’ in Käufer (makes the system safe)");
     assert_eq!((&action["kind"], &action["isPreferred"]), (&"quickfix".into(), &true.into()));
     assert_eq!(action["diagnostics"][0]["code"], "unsafe-queue");
     editor.apply(&mut document, &action);
@@ -30,8 +30,8 @@ fn a_system_is_grown_from_one_participant_by_actions_alone() {
         editor.marks(document)
     };
     let none = ("", "");
-    apply(&mut document, none, "B!a", "Add the participant `B` (makes the system safe)");
-    apply(&mut document, ("B!a; x,", "B!a; x, B!b; x,"), "B!b", "Add a receive of `b` from A to B (makes");
+    apply(&mut document, none, "B!a", "Add the participant ‘B’ (makes the system safe)");
+    apply(&mut document, ("B!a; x,", "B!a; x, B!b; x,"), "B!b", "Add a receive of ‘b’ from A to B (makes");
     assert!(apply(&mut document, ("B!a; x, ", ""), "A?a", "Remove the dead branch").is_empty());
     apply(&mut document, none, "A:", "Convert the file to machines");
     apply(&mut document, ("B ! b x", "B ? b x\nq1 B ! c x"), ".outputs A", "Write A as the dual of B (makes");

@@ -101,7 +101,7 @@ fn a_shared_part_is_renamed_in_every_system_and_shows_the_gravest() {
 
     editor.replace(&mut second, "req", "reqq");
     assert_eq!(wait_for(&mut editor, &part, "unsafe")["partOf"], second.uri);
-    editor.action(&part, "req", "Change `reqq` to `req` in A (makes the system safe)");
+    editor.action(&part, "req", "Change ‘reqq’ to ‘req’ in A (makes the system safe)");
 }
 
 #[test]

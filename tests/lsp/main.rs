@@ -23,5 +23,6 @@ mod parts;
 mod protocols;
 mod scheduling;
 mod settings;
+mod small_sizes;
 mod spelling;
 mod staying_up;

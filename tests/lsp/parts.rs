@@ -111,7 +111,7 @@ fn the_bound_is_raised_from_a_part() {
     let mut editor = project.editor("");
     let mut part = project.open(&mut editor, "b.kmc");
     wait_for_bound(&mut editor, &part, json!(null));
-    let write = editor.action(&part, "Q", "Write `-- kmc: max-bound 16` into a.kmc");
+    let write = editor.action(&part, "Q", "Write ‘-- kmc: max-bound 16’ into a.kmc");
     assert!(write["edit"]["documentChanges"][0]["textDocument"]["version"].is_null());
     let retry = editor.action(&part, "Q", "Try bounds up to 16, until the file is closed");
     editor.apply(&mut part, &retry);

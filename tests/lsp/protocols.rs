@@ -84,6 +84,6 @@ fn an_included_file_is_edited_as_a_part_of_each_open_system() {
     editor.replace(&mut part, "m; end", "");
     assert_eq!(fields(&editor.request("textDocument/completion", part.at("A?|"))["items"], "label"), ["m"]);
     editor.replace(&mut part, "A?", "A?n; end");
-    let action = editor.action(&part, "n;", "Change `m` to `n` in A (makes the system safe)");
+    let action = editor.action(&part, "n;", "Change ‘m’ to ‘n’ in A (makes the system safe)");
     assert_ne!(action["edit"]["documentChanges"][0]["textDocument"]["uri"], part.uri);
 }

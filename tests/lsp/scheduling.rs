@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::Editor;
-use crate::systems::{TYPO, endless};
+use crate::systems::{TYPO, copies, endless};
 
 fn patient() -> Editor {
     Editor::with_options(json!({"timeLimit": 3600, "memoryLimit": 4096}))
@@ -11,6 +11,11 @@ fn patient() -> Editor {
 
 fn progress(editor: &mut Editor, kind: &str) -> Value {
     editor.expect("$/progress", |progress| progress["value"]["kind"] == kind)
+}
+
+fn count_of_configurations(editor: &mut Editor) -> String {
+    let message = |it: &Value| it["value"]["message"].as_str().unwrap_or_default().to_owned();
+    message(&editor.expect("$/progress", |it| message(it).ends_with(" configurations")))
 }
 
 #[test]
@@ -21,7 +26,7 @@ fn a_long_check_shows_progress_and_can_be_cancelled() {
     let begin = progress(&mut editor, "begin");
     assert_eq!((&begin["token"], &begin["value"]["cancellable"]), (&token, &json!(true)));
     assert_eq!(begin["value"]["title"], "Checking long one.kmc");
-    assert!(progress(&mut editor, "report")["value"]["message"].as_str().unwrap().starts_with("bound "));
+    assert!(count_of_configurations(&mut editor).starts_with("bound "));
     assert!(editor.hover(&document, "Left").contains("checking at bound"));
 
     editor.notify("window/workDoneProgress/cancel", json!({"token": token}));
@@ -43,6 +48,34 @@ fn a_fault_is_published_while_higher_bounds_run() {
     let status = editor.status_when(&document, |status| status["systems"][0]["verdict"] == "unsafe");
     assert_eq!(status["systems"][0]["state"], "checking");
     assert_eq!(editor.published[&document.uri]["diagnostics"][0]["code"], "unsafe-queue");
+}
+
+#[test]
+fn a_declared_system_shows_progress_and_its_first_error_while_the_search_goes_on() {
+    // Judge may go wrong at once. That Clock never does takes the whole search to know.
+    let text = copies(60).replace("Judge: ", "Judge: {do slip; @wrong skip, do work}; ")
+        + "channel * -> * (capacity 64)\nassert never Judge@wrong\nassert never Judge@end and Clock@early\n";
+    let mut editor = patient();
+    let document = editor.open("a.kmc", &text.replace("Clock: ", "Clock: @early "));
+    let status = editor.status_when(&document, |status| status["systems"][0]["verdict"] == "unsafe");
+    assert_eq!(status["systems"][0]["state"], "checking");
+    assert_eq!(editor.published[&document.uri]["diagnostics"][0]["code"], "assertion-failed");
+    assert!(!count_of_configurations(&mut editor).contains("bound"));
+}
+
+#[test]
+fn an_endless_group_does_not_hold_up_another_where_there_is_a_second_core() {
+    if std::thread::available_parallelism().map_or(1, usize::from) < 2 {
+        return;
+    }
+    // The slip lies beyond the brief first pass that every group gets.
+    let late = "Slow: for i: 1..150 {Fast!go; Fast?done}; Fast!slip; end\n\
+                Fast: rec x . @idle Slow?go; for i: 1..150 {Echo!m; Echo?m}; Slow!done; x\n\
+                Echo: rec x . @idle Fast?m; Fast!m; x\n";
+    let mut editor = patient();
+    let document = editor.open("a.kmc", &(copies(60) + late));
+    let status = editor.status_when(&document, |status| status["systems"][0]["verdict"] == "unsafe");
+    assert_eq!(status["systems"][0]["state"], "checking");
 }
 
 #[test]

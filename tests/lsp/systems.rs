@@ -83,3 +83,14 @@ q1 Right ! go q2
         machines.concat()
     )
 }
+
+/// As [`endless`], in local types and for any number of bits. No two participants are alike.
+pub fn copies(bits: impl std::fmt::Display) -> String {
+    format!("-- kmc: max-bound 64\nLeft: for i: 1..{bits} ")
+        + "{Right!zero; Judge!zero, Right!one; Judge!one};
+  Clock!go; Right!stop; end
+Right: Clock?go; rec x . {Left?zero; Judge!zero; x, Left?one; Judge!one; x, Left?stop; Judge!stop; end}
+Judge: rec x . {Right?zero; Left?zero; x, Right?one; Left?one; x, Right?stop; end}
+Clock: Left?go; Right!go; end
+"
+}

@@ -45,10 +45,10 @@ pub fn all_diagnostics(results: &Results, abilities: &Abilities, list_steps: boo
         let words = Words::new(model);
         files[0].diagnostics.extend(checked.failure.as_ref().map(|message| failure(checked.anchor, message)));
         let diagnostics = &checked.report.diagnostics;
-        let mut add = |found: &Diagnostic, data| {
+        let mut add = |words: &Words, found: &Diagnostic, data| {
             // Such a client puts the related places above the hover's picture.
             let is_brief = abilities.svg && !list_steps && found.trace.is_some();
-            let related = || related(snapshot, &words, found, is_brief);
+            let related = || related(snapshot, words, found, is_brief);
             let is_faded = abilities.diagnostic_tags && found.code == Code::DeadTransition;
             let file = if snapshot.is_assumed(found.span.file) { 0 } else { found.span.file.0 };
             files[file as usize].diagnostics.push(lsp::Diagnostic {
@@ -60,14 +60,18 @@ pub fn all_diagnostics(results: &Results, abilities: &Abilities, list_steps: boo
         };
         let target = |index: usize| json!({"uri": snapshot.uri, "system": system, "diagnostic": index});
         for (index, found) in diagnostics.iter().enumerate() {
-            add(found, found.trace.as_ref().map(|_| target(index)));
+            add(&words, found, found.trace.as_ref().map(|_| target(index)));
         }
         for (index, other) in other_end::of_each(model, diagnostics).iter().enumerate() {
             if let Some(other) = other {
                 let mut data = target(index);
                 data["secondary"] = true.into();
-                add(other, Some(data));
+                add(&words, other, Some(data));
             }
+        }
+        if let Some(fault) = &checked.small_fault {
+            let data = json!({"uri": snapshot.uri, "system": system, "assume": fault.assumptions});
+            add(&Words::new(&fault.model), &fault.note, Some(data));
         }
     }
     files

@@ -20,9 +20,10 @@ impl Progress {
     /// A search that is only queued shows none, or fifty open files would show fifty.
     pub fn follow(&mut self, workspace: &Arc<Workspace>, results: &Results) {
         let message = results.systems.iter().find_map(|system| match system.phase {
-            Phase::Checking { bound, states } if states > 0 => {
-                let bound = bound.map(|bound| format!("bound {bound}, ")).unwrap_or_default();
-                Some(format!("{bound}{} configurations", thousands(states)))
+            Phase::Checking { bound, states: Some(states) } => {
+                let bound = bound.map(|bound| format!("bound {bound}"));
+                let states = (states > 0).then(|| format!("{} configurations", thousands(states)));
+                Some(bound.into_iter().chain(states).collect::<Vec<_>>().join(", "))
             }
             _ => None,
         });

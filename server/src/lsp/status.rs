@@ -101,8 +101,10 @@ pub fn describe(system: &Checked) -> SystemStatus {
 
 /// Notes what has changed since the results that the client was last told of.
 pub fn announce(workspace: &Workspace, results: &Results, before: Option<&Results>) {
+    let lenses =
+        |it: &Checked| (line(it), it.small_fault.as_ref().map(|it| (it.setting.clone(), it.steps())));
     let reads_the_same =
-        before.is_some_and(|it| it.systems.iter().map(line).eq(results.systems.iter().map(line)));
+        before.is_some_and(|it| it.systems.iter().map(lenses).eq(results.systems.iter().map(lenses)));
     let is_new = before.is_none_or(|before| before.input.epoch != results.input.epoch);
     if reads_the_same && !is_new {
         return;

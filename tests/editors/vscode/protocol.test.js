@@ -51,7 +51,7 @@ before(async () => {
     statuses.set(status.uri, status);
   });
   connection.onNotification('textDocument/publishDiagnostics', ({ diagnostics }) => {
-    faults.push(...diagnostics.filter((it) => it.data).flatMap((it) => types.faults(it.data, 'DiagnosticData')));
+    faults.push(...diagnostics.filter((it) => it.data).flatMap((it) => types.faults(it.data, it.data.assume ? 'SmallFaultData' : 'DiagnosticData')));
   });
   connection.listen();
   const initializationOptions = { client: { status: true, panel: true, svg: true } };

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Middleware } from 'vscode-languageclient/node';
-import type { DiagnosticData, SystemStatus, Target } from '../protocol';
+import type { DiagnosticData, SmallFaultData, SystemStatus, Target } from '../protocol';
 import type { Focus } from './focus';
 
 const LARGEST_BOUND = 1000;
@@ -51,7 +51,7 @@ async function askBound(title: string, suggestion: number): Promise<number | und
 async function askDeclaration(assumed: string | undefined): Promise<string[] | undefined> {
   const answer = await vscode.window.showInputBox({
     title: 'What if…',
-    prompt: 'A declaration to check with, without changing the file. Leave it empty to go back.',
+    prompt: 'A declaration, or a value such as const N = 2, to check with, without changing the file. Leave it empty to go back.',
     placeHolder: 'channel * -> * (capacity 0)',
     value: assumed,
   });
@@ -59,8 +59,8 @@ async function askDeclaration(assumed: string | undefined): Promise<string[] | u
 }
 
 function traceAt(document: vscode.TextDocument, position: vscode.Position): Target | undefined {
-  const diagnostics: (vscode.Diagnostic & { data?: DiagnosticData })[] = vscode.languages.getDiagnostics(document.uri);
-  return diagnostics.find((it) => it.data?.diagnostic !== undefined && it.range.contains(position))?.data;
+  const diagnostics: (vscode.Diagnostic & { data?: DiagnosticData | SmallFaultData })[] = vscode.languages.getDiagnostics(document.uri);
+  return diagnostics.find((it) => it.source === 'kmc' && it.data && it.range.contains(position))?.data;
 }
 
 /** It is Markdown of its own, so that the server's, which quotes the file, need not be trusted. */

@@ -22,14 +22,15 @@ export function registerPanel(context: vscode.ExtensionContext, server: Server, 
   }
 
   // The button in the editor's title passes a `Uri`, and the palette nothing.
-  function showPanel(argument?: Target | vscode.Uri): void {
-    const target = argument && 'uri' in argument ? argument : focus.editor && server.targetOf(focus.editor);
+  async function showPanel(argument?: Target | vscode.Uri): Promise<void> {
+    const target: Target | undefined = argument && 'uri' in argument ? argument : focus.editor && server.targetOf(focus.editor);
     if (!target) {
       void vscode.window.showInformationMessage('Open a protocol first: a .kmc, .fsa or Scribble file.');
       return;
     }
     // The hover whose link was clicked would stay over the panel. Older versions lack the command.
     vscode.commands.executeCommand('editor.action.hideHover').then(undefined, () => undefined);
+    if (target.assume) await vscode.commands.executeCommand('kmc.assume', { uri: target.uri, declarations: target.assume });
     (panel ?? attach(vscode.window.createWebviewPanel(VIEW_TYPE, 'Protocol', vscode.ViewColumn.Beside))).show(target);
   }
 

@@ -9,7 +9,10 @@ export interface Location { uri: string; range: Range }
 export interface Address { diagnostic?: number; assertion?: number }
 
 /** The argument of `kmc.showPanel`. */
-export interface Target extends Address { uri: string; system?: number }
+export interface Target extends Address { uri: string; system?: number; assume?: string[] }
+
+/** The `data` of the note on a fault at a small size, with the what-if that leads there. */
+export interface SmallFaultData { uri: string; system: number; assume: string[] }
 
 /** The `data` of a diagnostic that has a trace. */
 export interface DiagnosticData { uri: string; system: number; diagnostic: number; secondary?: boolean }

@@ -75,10 +75,10 @@ impl Input {
         self.due = self.touched + if cause == Cause::Edit { self.settings.debounce } else { Duration::ZERO };
     }
 
-    /// Checks as if the system had these further declarations. None undoes that.
+    /// Checks as if the system had these further declarations, or these values of constants. None undoes that.
     pub fn assume(&mut self, declarations: Vec<String>) {
         let mut snapshot = self.snapshot.edited(self.snapshot.version, &[]);
-        snapshot.overrides.declarations = declarations;
+        snapshot.overrides = kmc_ide::what_if::overrides(declarations);
         self.snapshot = Arc::new(snapshot);
     }
 

@@ -6,5 +6,6 @@ pub mod pool;
 pub mod results;
 pub mod search;
 pub mod session;
+mod small;
 
 pub type Latest = Option<std::sync::Arc<results::Results>>;

@@ -15,6 +15,8 @@ use kmc_checker::v2::Cancel;
 pub enum Class {
     /// What is only nice to know, such as capacities.
     Detail,
+    /// The check of a system at small values of its constants.
+    SmallSize,
     Verdict,
 }
 
@@ -34,6 +36,7 @@ pub struct Ticket {
 
 struct Shared {
     workers: usize,
+    cores: usize,
     state: Mutex<State>,
     work: Condvar,
 }
@@ -47,13 +50,20 @@ struct State {
 }
 
 impl Pool {
-    pub fn new(workers: usize) -> Self {
-        let shared = Arc::new(Shared { workers, state: Mutex::default(), work: Condvar::new() });
+    pub fn new(workers: usize, cores: usize) -> Self {
+        let shared = Arc::new(Shared { workers, cores, state: Mutex::default(), work: Condvar::new() });
         for _ in 0..workers {
             let shared = shared.clone();
             std::thread::spawn(move || shared.work());
         }
         Self(shared)
+    }
+
+    /// How many threads one search may use: the cores, shared among the searches that run or wait.
+    pub fn share_of_cores(&self) -> usize {
+        let state = self.0.lock();
+        let ranks = state.running.keys().chain(state.waiting.keys());
+        (self.0.cores / ranks.filter(|rank| rank.0 == Class::Verdict).count().max(1)).max(1)
     }
 
     pub fn submit(
@@ -134,8 +144,20 @@ mod tests {
     }
 
     #[test]
+    fn only_searches_for_a_verdict_share_the_cores() {
+        let (pool, now) = (Pool::new(0, 4), Instant::now());
+        let mut tickets = Vec::new();
+        let mut share_after = |class| {
+            tickets.push(pool.submit(class, now, |_| true));
+            pool.share_of_cores()
+        };
+        assert_eq!([Class::Verdict, Class::SmallSize, Class::Detail].map(&mut share_after), [4; 3]);
+        assert_eq!([Class::Verdict; 4].map(share_after), [2, 1, 1, 1]);
+    }
+
+    #[test]
     fn a_later_edit_interrupts_and_the_earlier_job_resumes() {
-        let (pool, (log, started), now) = (Pool::new(1), channel(), Instant::now());
+        let (pool, (log, started), now) = (Pool::new(1, 1), channel(), Instant::now());
         let next = || started.recv_timeout(Duration::from_secs(60)).unwrap();
         let at = |second| now + Duration::from_secs(second);
         let old = pool.submit(Class::Verdict, at(1), endless("old", &log));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use kmc_checker::v2::Stats;
+use kmc_ide::small_sizes::SmallFault;
 use kmc_model::Language;
 use kmc_model::Model;
 use kmc_report::{Limits, Report, Status};
@@ -61,7 +62,9 @@ pub struct Checked {
     pub stale: Option<Arc<Report>>,
     pub limits: Limits,
     pub details: Details,
-    /// Declarations that the check has added to those of the text.
+    /// A fault at small values of the constants. It is no part of the report or of the verdict.
+    pub small_fault: Option<Arc<SmallFault>>,
+    /// The declarations and the values of constants that the check has put over the text.
     pub assumed: Vec<String>,
     /// The check panicked.
     pub failure: Option<String>,
@@ -74,7 +77,8 @@ pub enum Phase {
     Checking {
         /// `None` where every queue has a capacity.
         bound: Option<u32>,
-        states: u64,
+        /// `None` while the search is only queued.
+        states: Option<u64>,
     },
     Done,
 }
@@ -113,6 +117,13 @@ impl Results {
 }
 
 impl View {
+    /// Those that are noted in this file, each with its system.
+    pub fn small_faults(&self) -> impl Iterator<Item = (usize, &SmallFault)> {
+        let systems = self.results.systems.iter().enumerate();
+        let faults = systems.filter_map(|(system, it)| Some((system, it.small_fault.as_deref()?)));
+        faults.filter(|(_, fault)| fault.note.span.file == self.file)
+    }
+
     /// The diagnostics of every file of the results.
     pub fn diagnostics(&self) -> impl Iterator<Item = Placed<'_>> {
         self.results.models().enumerate().flat_map(|(system, (model, checked))| {
@@ -148,9 +159,14 @@ impl Checked {
             stale: None,
             limits: Limits::default(),
             details: Details::default(),
+            small_fault: None,
             assumed: Vec::new(),
             failure: Some(failure),
         }
+    }
+
+    pub fn has_small_fault_of(&self, other: &Self) -> bool {
+        self.small_fault.as_ref().map(Arc::as_ptr) == other.small_fault.as_ref().map(Arc::as_ptr)
     }
 
     /// The verdict to show, and whether it is that of an earlier text.

@@ -8,11 +8,13 @@ use kmc_checker::v2::{Cancel, Limit, Memo, Outcome, Progress, Stats, System, Ver
 use kmc_ide::analysis::Analysis;
 use kmc_report::Limits;
 use lsp_types::Url;
+use rustc_hash::FxHashMap;
 use tokio::sync::Notify;
 
 use super::details::Details;
 use super::pool::{Class, Pool, Ticket};
 use crate::lsp::crash;
+use crate::lsp::files::lock;
 
 /// How often a running search says how far it is.
 const HEARTBEAT: Duration = Duration::from_millis(250);
@@ -22,8 +24,16 @@ pub struct Shared {
     pub uri: Url,
     pub pool: Arc<Pool>,
     pub memo: Memo,
+    /// That of the checks at small sizes, which would push the real groups out of the other.
+    pub small_memo: Memo,
     /// Signalled whenever a search has news.
     pub news: Notify,
+}
+
+impl Shared {
+    pub fn new(uri: Url, pool: Arc<Pool>) -> Self {
+        Self { uri, pool, memo: Memo::default(), small_memo: Memo::default(), news: Notify::new() }
+    }
 }
 
 /// What a search has found so far.
@@ -33,7 +43,10 @@ pub struct Findings {
     pub bound: u32,
     /// Every queue has a capacity, so the search has no bound.
     pub is_finite: bool,
+    /// Over all the groups that are being searched.
     pub states: u64,
+    /// It has a worker, and is not only queued.
+    pub is_running: bool,
     /// Before the search is done, the faults found at a low bound.
     pub outcome: Option<Arc<Outcome>>,
     pub is_done: bool,
@@ -143,13 +156,18 @@ impl Task {
     }
 
     fn run(&self, cancel: &Cancel) -> bool {
-        let last_beat = Mutex::new(Instant::now());
+        self.record(|findings| findings.is_running = true);
+        let (last_beat, by_thread) = (Mutex::new(Instant::now()), Mutex::new(FxHashMap::default()));
         let observer = |progress| match progress {
             Progress::Faults(outcome) => self.record(|findings| findings.outcome = Some(Arc::new(outcome))),
             Progress::Searching { bound, states } => {
                 let mut findings = self.findings();
-                (findings.bound, findings.states) = (bound.unwrap_or_default(), states);
-                findings.is_finite = bound.is_none();
+                // Each thread tells of its own group, and the count must not jump between them.
+                let mut by_thread = lock(&by_thread);
+                by_thread.insert(std::thread::current().id(), (bound, states));
+                let bound = by_thread.values().filter_map(|it| it.0).max();
+                (findings.bound, findings.is_finite) = (bound.unwrap_or_default(), bound.is_none());
+                findings.states = by_thread.values().map(|it| it.1).sum();
                 if let Ok(mut last) = last_beat.lock()
                     && last.elapsed() >= HEARTBEAT
                 {
@@ -160,13 +178,15 @@ impl Task {
             _ => {}
         };
         let (memo, observer) = (Some(&self.shared.memo), Some(&observer as _));
-        let analysis = Analysis { memo, observer, ..Analysis::new(self.limits, cancel.clone()) };
+        let threads = self.shared.pool.share_of_cores();
+        let analysis = Analysis { memo, observer, threads, ..Analysis::new(self.limits, cancel.clone()) };
         let result = crash::contain(|| {
             crash::on_demand("search", &self.shared.uri);
             analysis.search(&self.system)
         });
         // An interrupted search may say unsafe and yet have missed faults, so the flag decides.
         if cancel.is_cancelled() {
+            self.record(|findings| findings.is_running = false);
             return false;
         }
         self.record(|findings| {

@@ -15,6 +15,7 @@ use super::details::Details;
 use super::input::{Cause, Input};
 use super::results::{Checked, Phase, Results};
 use super::search::{Search, Shared};
+use super::small::SmallChecks;
 use crate::lsp::crash;
 use crate::lsp::settings::CheckOn;
 
@@ -36,6 +37,8 @@ struct Slot {
     system: Arc<System>,
     /// An invalid system has none.
     search: Option<Search>,
+    /// Absent before the search starts, and once it has proved the system safe.
+    small: Option<SmallChecks>,
     /// The report, with the outcome that it words.
     worded: Option<(Option<Arc<Outcome>>, Arc<Report>)>,
 }
@@ -55,6 +58,7 @@ impl Session {
     pub fn abandon(&mut self) {
         for slot in &mut self.slots {
             slot.search.take_if(|search| !search.findings().is_done);
+            slot.small = None;
         }
     }
 
@@ -70,8 +74,17 @@ impl Session {
             self.reconcile(input, models, limits);
         }
         let mut systems = Vec::with_capacity(models.len());
-        for (slot, model) in self.slots.iter_mut().zip(models) {
+        let mut awaits_small = false;
+        for (index, (slot, model)) in self.slots.iter_mut().zip(models).enumerate() {
             let mut checked = slot.advance(input, now, model, limits);
+            if checked.report.status == Status::Safe {
+                slot.small = None;
+            } else if now >= input.due && slot.search.as_ref().is_some_and(Search::is_started) {
+                let start = || SmallChecks::start(input, index, limits, &self.shared);
+                let answer = slot.small.get_or_insert_with(start).answer();
+                awaits_small |= answer.is_none();
+                checked.small_fault = answer.flatten().filter(|it| it.adds_to(&checked.report));
+            }
             if checked.phase != Phase::Done {
                 checked.stale = self.verdicts.get(&model.name).cloned();
             } else if checked.report.status != Status::Invalid {
@@ -84,7 +97,7 @@ impl Session {
         let mut results = Results { parts, inline: input.inline.clone(), ..Results::new(input, systems) };
         let has_early_fault = |it: &Checked| it.phase != Phase::Done && it.report.status == Status::Unsafe;
         results.is_due = now >= input.due;
-        results.is_steady = results.checking().is_none()
+        results.is_steady = (results.checking().is_none() && !awaits_small)
             || now >= input.due + GRACE
             || results.systems.iter().any(has_early_fault);
         results
@@ -108,7 +121,7 @@ impl Session {
                 let kept = old.get_mut(&model.system).and_then(Vec::pop);
                 kept.unwrap_or_else(|| Search::new(model.system.clone(), limits, self.shared.clone()))
             });
-            self.slots.push(Slot { system: model.system.clone(), search, worded: None });
+            self.slots.push(Slot { system: model.system.clone(), search, small: None, worded: None });
         }
         let mut verdicts = std::mem::take(&mut self.verdicts);
         self.verdicts = models.iter().filter_map(|model| verdicts.remove_entry(&model.name)).collect();
@@ -142,7 +155,7 @@ impl Slot {
             if !is_wanted && !search.is_started() {
                 phase = Phase::Unsaved;
             } else if !findings.is_done {
-                phase = Phase::Checking { bound, states: findings.states };
+                phase = Phase::Checking { bound, states: findings.is_running.then_some(findings.states) };
             }
         }
         self.worded
@@ -159,7 +172,8 @@ impl Slot {
             stale: None,
             limits,
             details,
-            assumed: input.snapshot.overrides.declarations.clone(),
+            small_fault: None,
+            assumed: kmc_ide::what_if::assumed(&input.snapshot.overrides),
             failure: None,
         }
     }
@@ -179,8 +193,8 @@ mod tests {
     fn only_an_edited_group_is_searched_again() {
         let first = "A: B!m; end\nB: A?m; end\n";
         let mut input = Input::new(Arc::new(Snapshot::untitled("", Default::default())), Default::default());
-        let (uri, pool) = (input.snapshot.uri.clone(), Arc::new(Pool::new(1)));
-        let shared = Arc::new(Shared { uri, pool, memo: Default::default(), news: Default::default() });
+        let (uri, pool) = (input.snapshot.uri.clone(), Arc::new(Pool::new(1, 1)));
+        let shared = Arc::new(Shared::new(uri, pool));
         let mut session = Session::new(shared.clone());
         for (second, searches) in [
             ("C: D!n; D!n; end\nD: C?n; C?n; end\n", 2),

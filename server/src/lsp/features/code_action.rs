@@ -1,11 +1,12 @@
 //! Code actions: gathers them in order, and fits them to what the client asked for and can take.
 
+use kmc_report::quotes::quoted;
 use kmc_syntax::source::Span;
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command,
 };
 
-use super::{fixes, limit_actions, project, trace_actions, what_if};
+use super::{fixes, limit_actions, project, small_size, trace_actions, what_if};
 use crate::lsp::context::Context;
 
 pub fn actions(cx: &Context, params: &CodeActionParams) -> Vec<CodeActionOrCommand> {
@@ -25,12 +26,16 @@ pub fn actions(cx: &Context, params: &CodeActionParams) -> Vec<CodeActionOrComma
     }
     actions.extend(wants(&project::KIND).then(|| project::action(cx, span, has_asked)).flatten());
     actions.extend(trace_actions::actions(cx, span));
+    actions.extend(small_size::actions(cx, span));
     actions.extend(limit_actions::choices(cx, span));
     actions.extend(what_if::actions(cx, span, has_asked));
     actions.retain(|action| wants(action.kind.as_ref().unwrap_or(&CodeActionKind::EMPTY)));
     actions.sort_by_key(|action| action.kind != Some(CodeActionKind::QUICKFIX));
 
-    let fit = |action: CodeAction| {
+    let fit = |mut action: CodeAction| {
+        // No editor renders Markdown in its menu of actions.
+        let titles = [&mut action.title].into_iter().chain(action.command.as_mut().map(|it| &mut it.title));
+        titles.chain(action.disabled.as_mut().map(|it| &mut it.reason)).for_each(|it| *it = quoted(it));
         if cx.abilities.action_literals { Some(action.into()) } else { action.command.map(Into::into) }
     };
     actions.into_iter().filter_map(fit).collect()

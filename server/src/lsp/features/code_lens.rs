@@ -4,7 +4,7 @@ use kmc_syntax::diagnostic::Severity;
 use kmc_syntax::source::FileId;
 use lsp_types::{CodeLens, Command, Range, Url};
 
-use super::assertions;
+use super::{assertions, small_size};
 use crate::lsp::checking::results::{Checked, Phase};
 use crate::lsp::commands::arguments::InSystem;
 use crate::lsp::commands::{self, command};
@@ -15,6 +15,7 @@ use crate::lsp::status;
 pub fn lenses(cx: &Context) -> Vec<CodeLens> {
     let mut lenses = of_systems(cx);
     lenses.extend(cx.verdict_view().into_iter().flat_map(|view| assertions::lenses(cx, view)));
+    lenses.extend(cx.verdict_view().into_iter().flat_map(|view| small_size::lenses(cx, view)));
     lenses
 }
 

@@ -72,6 +72,11 @@ fn marks(cx: &Context, offset: u32) -> Vec<Mark<'_>> {
                 }
             }
         }
+        for (_, fault) in view.small_faults().filter(|(_, it)| it.note.span.touches(view.file, offset)) {
+            let (model, found) = (&fault.model, &fault.note);
+            let height = hover_room::taken_by(&view.results.snapshot, found);
+            marks.push(Mark { model, found, span: found.span, severity: found.severity, height });
+        }
     }
     marks.sort_by_key(|it| it.severity);
     marks

@@ -20,6 +20,7 @@ mod queue_hover;
 pub mod rename;
 pub mod semantic_tokens;
 pub mod signature_help;
+mod small_size;
 pub mod structure;
 mod symbol_hover;
 mod trace_actions;

@@ -19,7 +19,7 @@ pub fn actions(cx: &Context, span: Span, has_asked: bool) -> Vec<CodeAction> {
         running(command(title, commands::ASSUME, &snapshot.uri, argument))
     };
     let mut actions = Vec::new();
-    if !snapshot.overrides.declarations.is_empty() {
+    if snapshot.overrides != Default::default() {
         actions.push(assume("Stop assuming, and check the file as it is written".into(), Vec::new()));
         let edit = (has_asked && cx.abilities.action_literals).then(|| what_if::adoption(snapshot.lowered()));
         actions.extend(edit.flatten().map(|edit| CodeAction {

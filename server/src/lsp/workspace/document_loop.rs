@@ -33,7 +33,7 @@ pub async fn run(
     latest: watch::Sender<Latest>,
 ) {
     let (uri, pool) = (inputs.borrow().snapshot.uri.clone(), workspace.pool.clone());
-    let shared = Arc::new(Shared { uri, pool, memo: Default::default(), news: Default::default() });
+    let shared = Arc::new(Shared::new(uri, pool));
     let mut session = Session::new(shared.clone());
     let (mut shown, mut published, mut progress): (Latest, Latest, _) = (None, None, Progress::default());
     loop {
@@ -115,7 +115,8 @@ fn replaces(new: &Results, published: &Results) -> bool {
     {
         return false;
     }
-    let differs = |(a, b): (&Checked, &Checked)| !Arc::ptr_eq(&a.report, &b.report);
+    let differs =
+        |(a, b): (&Checked, &Checked)| !Arc::ptr_eq(&a.report, &b.report) || !a.has_small_fault_of(b);
     new.input.epoch != published.input.epoch || new.systems.iter().zip(&published.systems).any(differs)
 }
 

@@ -62,12 +62,13 @@ struct Document {
 
 impl Workspace {
     pub fn new(client: Client, outbox: Outbox) -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         // Each worker may use the whole memory limit, so a large machine gets no more than four.
-        let workers = std::thread::available_parallelism().map_or(2, usize::from).clamp(2, 4);
+        let workers = cores.clamp(2, 4);
         Self {
             client,
             outbox,
-            pool: Arc::new(Pool::new(workers)),
+            pool: Arc::new(Pool::new(workers, cores)),
             lanes: Lanes::default(),
             signals: Signals::default(),
             files: Arc::default(),
