@@ -49,7 +49,7 @@ impl Slot {
 
     #[inline]
     pub fn with_link(self, link: u32) -> Self {
-        Self(self.0 % (1 << LINK_SHIFT) | u64::from(link) << LINK_SHIFT)
+        Self((self.0 % (1 << LINK_SHIFT)) | (u64::from(link) << LINK_SHIFT))
     }
 }
 
