@@ -33,8 +33,10 @@ impl Cancel {
 pub struct Budget {
     deadline: Option<Instant>,
     memory: Option<usize>,
-    held: AtomicUsize,
+    held: Arc<AtomicUsize>,
     cancel: Cancel,
+    /// Ends only the work that has this budget, and not that whose limits it shares.
+    own_cancel: Cancel,
     pub(crate) tuning: Tuning,
 }
 
@@ -42,7 +44,7 @@ impl Budget {
     /// The clock starts now. `memory` is in bytes.
     pub fn new(time: Option<Duration>, memory: Option<usize>, cancel: Cancel) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        Self { deadline, memory, held: AtomicUsize::new(0), cancel, tuning: Tuning::default() }
+        Self { deadline, memory, cancel, ..Self::default() }
     }
 
     /// For tests.
@@ -53,13 +55,18 @@ impl Budget {
 
     /// Fails once the work is cancelled or its time is up.
     pub fn poll(&self) -> Result<(), Limit> {
-        if self.cancel.is_cancelled() {
+        if self.cancel.is_cancelled() || self.own_cancel.is_cancelled() {
             Err(Limit::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Limit::Time)
         } else {
             Ok(())
         }
+    }
+
+    /// For work within the same limits, which `own_cancel` can end alone.
+    pub(crate) fn shared(&self, own_cancel: Cancel) -> Self {
+        Self { held: self.held.clone(), cancel: self.cancel.clone(), own_cancel, ..*self }
     }
 
     pub(crate) fn lease(&self) -> Lease<'_> {

@@ -5,6 +5,7 @@
 //! [`v2`] is the whole interface. The root offers the part of it that the paper covers.
 
 // Each group of modules uses only those above it.
+mod sets;
 mod system;
 mod tuning;
 
@@ -18,6 +19,8 @@ mod storage;
 mod effort;
 mod merge;
 mod task;
+
+mod symmetry;
 
 mod declared;
 mod plain;

@@ -16,6 +16,11 @@ pub(crate) struct Task<'a> {
     /// Told how many configurations a bound stored before it failed, so that other methods get their
     /// turn. Says whether one of them has the answer.
     pub pass_turn: &'a dyn Fn(u64) -> bool,
+    /// Told the count of configurations where a search with symmetry could take over. It fails to end
+    /// this one.
+    pub make_way: &'a dyn Fn(u32) -> Result<(), Limit>,
+    /// Whether another core has nothing to do.
+    pub has_spare_core: bool,
 }
 
 /// From capacities at which a proof `closes`, lowers those of `links` until none can be lowered alone.

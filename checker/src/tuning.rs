@@ -41,6 +41,14 @@ pub struct Tuning {
     pub room_effort: u64,
     /// Likewise the search for starved receives.
     pub starvation_effort: u64,
+    /// How many configurations a search stores before it looks for symmetry, for each thousand transitions.
+    pub symmetry_after: u32,
+    /// How many states and transitions that look may compare.
+    pub symmetry_effort: u64,
+    /// With fewer swaps than this, a plain system is better off in its own engine.
+    pub fewest_swaps: usize,
+    /// From this size on, a store of wide configurations shares their parts.
+    pub flat_bytes: usize,
     /// If not, the search of a system that is not plain expands every participant.
     pub reduces: bool,
     /// Breaks the reduction on purpose, to show that the tests notice.
@@ -83,12 +91,22 @@ pub enum Rule {
     Assertion,
     /// A state that sends on a Go channel, or closes it, brings in whoever may close it.
     GoClose,
-    /// The rest are of the abstraction. A history has every step since its tail began.
+    /// The next three are of the abstraction. A history has every step since its tail began.
     History,
     /// Only a queue that is not written can be read to its end.
     FiniteTails,
     /// Where a debt is lost, more participants are expanded and the game is played again.
     Widening,
+    /// The rest are of symmetry. Members are followed as they change places along a path.
+    FollowMembers,
+    /// A goal of one member is not met by another, unless it can take that one's place.
+    EachMember,
+    /// Only steps whose order nobody can notice count as a pair.
+    UnseenOrder,
+    /// A state and its counterpart count alike in assertions.
+    SameMarks,
+    /// Counterparts have the same options, and may crash alike.
+    SameDeclarations,
 }
 
 impl Rule {
@@ -129,6 +147,10 @@ impl Default for Tuning {
             longest_prefix: 4,
             room_effort: 400_000,
             starvation_effort: 10_000,
+            symmetry_after: 2_048,
+            symmetry_effort: 4_000_000,
+            fewest_swaps: 3,
+            flat_bytes: 8 << 20,
             reduces: true,
             without: None,
         }

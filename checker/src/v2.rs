@@ -5,6 +5,7 @@ pub use crate::check::{Memo, Options, Progress, capacities, check, least_capacit
 pub use crate::outcome::{AssertionResult, Finding, Outcome, Problem, Proof, Stats, Verdict};
 pub use crate::properties::{Answer, Flaw, Property, Table, Witness, properties};
 pub use crate::step::{Configuration, Step};
+pub use crate::symmetry::{Obstacle, asymmetry};
 pub use crate::system::{
     Action, Assertion, Automaton, Channel, Claim, Condition, Direction, Discipline, Exchange, Extension,
     Lint, MessageId, NameId, Operator, Order, ParticipantId, Peer, Place, Queue, QueueId, StateId, StateKind,

@@ -83,6 +83,10 @@ impl<'a> Abstraction<'a> {
         }
     }
 
+    pub fn with_budget(self, budget: &'a Budget) -> Self {
+        Self { budget, ..self }
+    }
+
     pub fn has_answer(&self) -> bool {
         self.proved.is_some() || self.refuted.is_some()
     }

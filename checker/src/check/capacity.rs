@@ -6,7 +6,7 @@ use super::{Options, check};
 use crate::budget::{Budget, Limit};
 use crate::outcome::{Outcome, Verdict};
 use crate::system::{Discipline, Queue, System, group};
-use crate::{bounded, declared, plain};
+use crate::{bounded, declared, plain, symmetry};
 
 /// A mixed state need not find room to be exhaustive, so capacities may have to be above the bound.
 const MOST_ABOVE_BOUND: u32 = 8;
@@ -28,7 +28,7 @@ fn least(group: &System, bound: u32, budget: &Budget) -> Result<Option<Vec<(Queu
     let (closing, is_kmc) = closing(group, bound, budget)?;
     if !closing.is_empty() && (is_kmc || closing.iter().all(|&(_, capacity)| capacity == 1)) {
         return Ok(Some(closing));
-    } else if group.written_queues().iter().all(|&queue| group.discipline(queue).capacity.is_some()) {
+    } else if group.is_finite() {
         return Ok(Some(Vec::new()));
     }
     let is_safe = |capacities: &[(Queue, u32)]| is_safe_with(group, capacities, &Options::default(), budget);
@@ -40,9 +40,15 @@ fn least(group: &System, bound: u32, budget: &Budget) -> Result<Option<Vec<(Queu
 
 /// Lengths at which the bounded search's proof closes, and whether that proof is the paper's.
 fn closing(group: &System, bound: u32, budget: &Budget) -> Result<(Vec<(Queue, u32)>, bool), Limit> {
+    let mut swaps = symmetry::swaps(group, budget)?;
+    if swaps.len() < budget.tuning.fewest_swaps {
+        swaps.clear();
+    }
     match group.is_plain() {
-        true => plain::capacities(group, bound, budget),
-        false => Ok((declared::capacities(group, bound, budget)?, false)),
+        true if swaps.is_empty() || !plain::is_directed_session(group) => {
+            plain::capacities(group, bound, budget)
+        }
+        is_plain => Ok((declared::capacities(group, &swaps, bound, budget)?, is_plain)),
     }
 }
 

@@ -1,44 +1,67 @@
-//! Which methods answer for a group, and when each has its turn.
+//! Which methods answer for a group.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{OnceCell, RefCell};
 
+use super::turns::Turns;
 use crate::abstraction::Abstraction;
-use crate::budget::Budget;
-use crate::outcome::{Outcome, Proof, Verdict};
+use crate::budget::{Budget, Cancel, Limit};
+use crate::outcome::{Finding, Outcome, Problem, Proof, Verdict};
 use crate::system::System;
 use crate::task::Task;
-use crate::{bounded, declared, plain, starvation};
+use crate::{bounded, declared, plain, starvation, symmetry};
 
-/// The bounded search. `None` if that takes more than the task's `most_states`.
-pub(super) fn search(group: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
-    if group.is_plain() { plain::decide(group, task, budget) } else { declared::decide(group, task, budget) }
+fn search_as_given(group: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
+    if group.is_plain() {
+        plain::decide(group, task, budget)
+    } else {
+        declared::decide(group, &[], task, budget)
+    }
 }
 
-/// Likewise, by turns with the abstraction. Turns go by counts, so they are the same on every run.
-pub(super) fn decide(group: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
-    let (abstraction, stored) =
-        (RefCell::new(Abstraction::new(group, task.max_bound, budget)), Cell::new(0_u64));
-    let pass_turn = |more| {
-        stored.set(stored.get().saturating_add(more));
-        let mut abstraction = abstraction.borrow_mut();
-        // A pass that is kept short, for the sake of other groups, has only the first turn.
-        while let Some(turn) = abstraction.next_turn()
-            && turn.after <= stored.get()
-            && (task.most_states == u32::MAX || turn == budget.tuning.turns[0])
-        {
-            abstraction.take_turn(turn);
-        }
-        abstraction.has_answer()
+/// The bounded search, which starts again with symmetry if it grows large and there is any. `None` if
+/// it takes more than the task's `most_states`.
+pub(super) fn search(group: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
+    let size: usize = group.automata.iter().map(|automaton| automaton.transitions.len()).sum();
+    let (swaps, enough) = (OnceCell::new(), budget.tuning.symmetry_after as usize * (1 + size / 1_000));
+    let find = || {
+        let fewest = if group.is_plain() { budget.tuning.fewest_swaps } else { 1 };
+        symmetry::swaps(group, budget).ok().filter(|swaps| swaps.len() >= fewest)
     };
-    let mut outcome = search(group, &Task { pass_turn: &pass_turn, ..*task }, budget)?;
-    if outcome.verdict == Verdict::Unknown {
-        pass_turn(u64::MAX);
-        let abstraction = abstraction.into_inner();
-        if abstraction.next_turn().is_some() {
-            return None;
-        }
-        outcome = abstraction.conclude(outcome);
+    let make_way = |stored: u32| match stored as usize >= enough && swaps.get_or_init(find).is_some() {
+        true => Err(Limit::Cancelled),
+        false => Ok(()),
+    };
+    let first = search_as_given(group, &Task { make_way: &make_way, ..*task }, budget)?;
+    let Some(Some(swaps)) = swaps.get() else { return Some(first) };
+    let mut outcome = declared::decide(group, swaps, task, budget)?;
+    // The first search may have seen a race that takes longer queues than this one needs.
+    let is_race = |finding: &Finding| matches!(finding.problem, Problem::Race { .. });
+    if !outcome.findings.iter().any(is_race) {
+        outcome.findings.extend(first.findings.into_iter().filter(is_race));
     }
+    if outcome.proof.is_some() && group.is_plain() && plain::is_directed_session(group) {
+        outcome.proof = Some(Proof::Kmc);
+    }
+    Some(outcome)
+}
+
+/// Likewise, by turns with the abstraction.
+pub(super) fn decide(group: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
+    let is_over = Cancel::default();
+    let spare = budget.shared(is_over.clone());
+    let mut outcome = std::thread::scope(|scope| {
+        let abstraction = Abstraction::new(group, task.max_bound, budget);
+        let turns = RefCell::new(Turns::new(abstraction, task, (scope, &spare), budget));
+        let pass_turn = |more| turns.borrow_mut().pass(more);
+        let found = match search(group, &Task { pass_turn: &pass_turn, ..*task }, budget) {
+            Some(unknown @ Outcome { verdict: Verdict::Unknown, .. }) => {
+                turns.into_inner().finish().map(|abstraction| abstraction.conclude(unknown))
+            }
+            found => found,
+        };
+        is_over.cancel();
+        found
+    })?;
     if matches!(outcome.proof, Some(Proof::Reduction | Proof::Abstraction)) {
         outcome.closes_at = outcome.bound;
         bounded::settle_bound(group, &mut outcome, task.min_bound..=task.max_bound, budget);

@@ -4,6 +4,7 @@ mod capacity;
 mod engines;
 mod memo;
 mod options;
+mod turns;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -15,8 +16,8 @@ pub use self::options::{Options, Progress};
 use crate::bounded::settle_bound;
 use crate::budget::{Budget, Limit};
 use crate::outcome::{AssertionResult, Outcome, Problem, Proof, Verdict};
+use crate::system::System;
 use crate::system::group::{self, Group};
-use crate::system::{Queue, System};
 use crate::task::Task;
 
 struct Check<'a> {
@@ -74,7 +75,7 @@ impl Check<'_> {
         let (groups, next) = (self.undecided(), AtomicUsize::new(0));
         let work = || {
             while let Some(&group) = groups.get(next.fetch_add(1, Ordering::Relaxed)) {
-                self.decide(group, most_states);
+                self.decide(group, most_states, threads > groups.len());
             }
         };
         std::thread::scope(|scope| {
@@ -86,7 +87,7 @@ impl Check<'_> {
         });
     }
 
-    fn decide(&self, group: usize, most_states: u32) {
+    fn decide(&self, group: usize, most_states: u32, has_spare_core: bool) {
         let system = &self.groups[group].system;
         let progress = |bound, states| self.tell(|| Progress::Searching { bound, states });
         let on_faults = |outcome| {
@@ -104,6 +105,8 @@ impl Check<'_> {
             progress: &progress,
             on_faults: &on_faults,
             pass_turn: &|_| false,
+            make_way: &|_| Ok(()),
+            has_spare_core,
         };
         let decide = if self.options.is_bounded_only { engines::search } else { engines::decide };
         let outcome = decide(system, &task, self.budget);
@@ -204,8 +207,7 @@ impl Check<'_> {
             whole.findings.extend(part.findings.into_iter().filter(|finding| is_relevant(&finding.problem)));
         }
         // A group that writes no queue is plain, and has a bound, even in a finite system.
-        let has_capacity = |&queue: &Queue| self.system.discipline(queue).capacity.is_some();
-        if !self.system.is_plain() && self.system.written_queues().iter().all(has_capacity) {
+        if !self.system.is_plain() && self.system.is_finite() {
             (whole.bound, whole.proof) = (None, whole.proof.and(Some(Proof::Finite)));
         }
         if lacks_bound {

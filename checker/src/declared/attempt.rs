@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::certain::Certainty;
 use super::reduction::Reduction;
 use super::search::{Bottom, Event, Search};
+use super::symmetry::Symmetry;
 use super::tables::{Goal, View};
 use super::witness::{Cause, Key, causes};
 use crate::budget::{Budget, Limit};
@@ -31,6 +32,8 @@ pub(super) struct Sightings {
     pub assertions: BTreeMap<usize, Vec<Node>>,
     /// Goals that are lost.
     pub causes: BTreeMap<Key, Vec<(Node, Cause)>>,
+    /// In a plain system, where a participant can read from several partners.
+    pub races: BTreeMap<Place, Vec<Node>>,
 }
 
 pub(super) struct Attempt<'a> {
@@ -42,6 +45,8 @@ pub(super) struct Attempt<'a> {
     /// Whether a cap kept a fault out of `seen`.
     pub has_dropped_fault: bool,
     reduction: &'a Reduction<'a>,
+    /// Those whose races are noted.
+    racers: Vec<usize>,
     certainty: Certainty<'a>,
     /// How many nodes have been looked at.
     scanned: Node,
@@ -50,15 +55,21 @@ pub(super) struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(reduction: &'a Reduction<'a>, rooms: &[u32], budget: &'a Budget) -> Result<Self, Limit> {
+    pub fn new(
+        reduction: &'a Reduction<'a>,
+        symmetry: Option<&'a Symmetry<'a>>,
+        rooms: &[u32],
+        budget: &'a Budget,
+    ) -> Result<Self, Limit> {
         let tables = reduction.tables;
         Ok(Self {
-            search: Search::new(reduction, rooms, budget)?,
+            search: Search::new(reduction, symmetry, rooms, budget)?,
             seen: Sightings::default(),
             is_complete: false,
             has_fault: false,
             has_dropped_fault: false,
             reduction,
+            racers: if tables.system.is_plain() { tables.readers_of_several().collect() } else { Vec::new() },
             certainty: Certainty::new(reduction, CERTAINTY_WORK),
             scanned: 0,
             blames_left: (BLAME_WORK / tables.size()).max(4),
@@ -74,6 +85,10 @@ impl<'a> Attempt<'a> {
     /// Searches a little further, but not past `stop_at` configurations. Tells whether more can be done.
     pub fn advance(&mut self, stop_at: u32) -> Result<bool, Limit> {
         let event = self.search.run(stop_at.min(self.search.store.len().saturating_add(PAUSE_EVERY)))?;
+        let tables = self.search.tables;
+        if !tables.has_faulty_places && tables.system.assertions.is_empty() && self.racers.is_empty() {
+            self.scanned = self.search.store.len();
+        }
         while self.scanned < self.search.store.len() {
             self.scan(self.scanned);
             self.scanned += 1;
@@ -94,10 +109,16 @@ impl<'a> Attempt<'a> {
             for participant in (0..tables.participants()).filter(|&it| view.is_at_fault(it)) {
                 let place = Place::at(
                     participant,
-                    self.search.layout.state(self.search.store.get(node), participant),
+                    self.search.layout.state(&self.search.store.get(node), participant),
                 );
                 self.has_fault = true;
                 self.has_dropped_fault |= !note(&mut self.seen.places, place, node, MOST_FAULTS);
+            }
+        }
+        for &racer in &self.racers {
+            let mut reads = view.reads(racer).map(|(_, (link, _))| link);
+            if reads.next().is_some_and(|first| reads.any(|link| link != first)) {
+                note(&mut self.seen.races, Place::at(racer, view.state(racer)), node, MOST_FAULTS);
             }
         }
         for (index, assertion) in tables.system.assertions.iter().enumerate() {

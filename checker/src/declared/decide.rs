@@ -6,12 +6,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::attempt::Attempt;
 use super::reduction::Reduction;
 use super::search::Paths;
+use super::symmetry::Symmetry;
 use super::tables::Tables;
 use super::witness::{Key, Witnesses};
 use crate::budget::{Budget, Limit};
 use crate::merge::{Fault, merge};
 use crate::outcome::{AssertionResult, Finding, Outcome, Problem, Proof, Stats, Verdict};
 use crate::storage::Node;
+use crate::symmetry::Swap;
 use crate::system::{Claim, Place, Queue, System};
 use crate::task::{Task, lower_capacities};
 
@@ -20,6 +22,7 @@ const GROWTH: u32 = 4;
 
 struct Decision<'a> {
     reduction: &'a Reduction<'a>,
+    symmetry: Option<&'a Symmetry<'a>>,
     task: &'a Task<'a>,
     budget: &'a Budget,
     /// The room of a queue without a capacity.
@@ -34,17 +37,20 @@ struct Decision<'a> {
     faults: Vec<Fault>,
     known_causes: BTreeSet<Key>,
     assertions: Vec<AssertionResult>,
+    races: BTreeMap<Place, Finding>,
     blocked: Vec<Finding>,
     unbounded: Vec<Queue>,
     may_hide_faults: bool,
 }
 
 /// `None` if that takes more than `most_states`.
-pub(crate) fn decide(system: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
+pub(crate) fn decide(system: &System, swaps: &[Swap], task: &Task, budget: &Budget) -> Option<Outcome> {
     let tables = Tables::new(system);
     let reduction = Reduction::new(&tables, budget.tuning);
+    let symmetry = Symmetry::new(&tables, swaps, budget.tuning.without);
     let mut decision = Decision {
         reduction: &reduction,
+        symmetry: symmetry.as_ref(),
         task,
         budget,
         bound: task.min_bound,
@@ -55,6 +61,7 @@ pub(crate) fn decide(system: &System, task: &Task, budget: &Budget) -> Option<Ou
         faults: Vec::new(),
         known_causes: BTreeSet::new(),
         assertions: vec![AssertionResult::Unknown; system.assertions.len()],
+        races: BTreeMap::new(),
         blocked: Vec::new(),
         unbounded: Vec::new(),
         may_hide_faults: false,
@@ -63,14 +70,21 @@ pub(crate) fn decide(system: &System, task: &Task, budget: &Budget) -> Option<Ou
 }
 
 /// As [`crate::capacities`], for one group.
-pub(crate) fn capacities(system: &System, bound: u32, budget: &Budget) -> Result<Vec<(Queue, u32)>, Limit> {
+pub(crate) fn capacities(
+    system: &System,
+    swaps: &[Swap],
+    bound: u32,
+    budget: &Budget,
+) -> Result<Vec<(Queue, u32)>, Limit> {
     let tables = Tables::new(system);
     let (reduction, mut room) = (Reduction::new(&tables, budget.tuning), budget.tuning.first_room.max(1));
+    let symmetry = Symmetry::new(&tables, swaps, budget.tuning.without);
     let mut proof = |bounds: &[u32]| loop {
-        let mut attempt = Attempt::new(&reduction, &rooms(&tables, |link| bounds[link], room), budget)?;
+        let mut attempt =
+            Attempt::new(&reduction, symmetry.as_ref(), &rooms(&tables, |link| bounds[link], room), budget)?;
         while !attempt.search.is_cut() && !attempt.has_fault && attempt.advance(u32::MAX)? {}
         if !lacks_declared_room(&attempt) {
-            return Ok((attempt.is_exact() && !attempt.has_fault).then_some(attempt.search.fired));
+            return Ok((attempt.is_exact() && !attempt.has_fault).then(|| attempt.search.fired()));
         }
         room = room.saturating_mul(GROWTH);
     };
@@ -92,8 +106,7 @@ fn rooms(tables: &Tables, bound: impl Fn(usize) -> u32, room: u32) -> Vec<u32> {
 
 /// Whether the search was cut in a queue that has a capacity, and was stored at less.
 fn lacks_declared_room(attempt: &Attempt) -> bool {
-    let mut links = attempt.search.tables.links.iter().zip(&attempt.search.cuts.is_full);
-    links.any(|(link, &is_full)| is_full && !link.is_unbounded())
+    attempt.search.full_links().any(|link| !link.is_unbounded())
 }
 
 impl<'a> Decision<'a> {
@@ -184,15 +197,16 @@ impl<'a> Decision<'a> {
         let bound = self.shown_bound(self.bound);
         (self.task.progress)(bound, 0);
         let rooms = rooms(self.reduction.tables, |_| self.bound, self.room);
-        let mut attempt = Attempt::new(self.reduction, &rooms, self.budget)?;
+        let mut attempt = Attempt::new(self.reduction, self.symmetry, &rooms, self.budget)?;
         let (mut stop_at, mut told, mut has_shown_fault) = (self.task.most_states, 0, false);
         loop {
             let goes_on = attempt.advance(stop_at);
             self.stats = attempt.search.stats();
-            if !goes_on? {
+            let (goes_on, stored) = (goes_on?, attempt.search.store.len());
+            (self.task.make_way)(stored)?;
+            if !goes_on {
                 break;
             }
-            let stored = attempt.search.store.len();
             if attempt.search.is_cut() {
                 stop_at = stop_at.min(stored.saturating_add(after_cut));
             }
@@ -222,7 +236,11 @@ impl<'a> Decision<'a> {
 
     fn note_findings(&mut self, attempt: &Attempt) -> Result<(), Limit> {
         let seen = &attempt.seen;
-        if seen.places.is_empty() && seen.assertions.is_empty() && seen.causes.is_empty() {
+        if seen.places.is_empty()
+            && seen.assertions.is_empty()
+            && seen.causes.is_empty()
+            && seen.races.is_empty()
+        {
             return Ok(());
         } else if attempt.has_fault && self.first_fault.is_none_or(|(bound, _)| bound == self.bound) {
             self.first_fault = Some((self.bound, self.stats));
@@ -234,6 +252,11 @@ impl<'a> Decision<'a> {
         for (&place, nodes) in &seen.places {
             if let Entry::Vacant(entry) = self.places.entry(place) {
                 entry.insert(witnesses.faulty_place(place, nearest(nodes)?));
+            }
+        }
+        for (&place, nodes) in &seen.races {
+            if let Entry::Vacant(entry) = self.races.entry(place) {
+                entry.insert(witnesses.race(place, nearest(nodes)?));
             }
         }
         for (key, shown) in &seen.causes {
@@ -271,8 +294,7 @@ impl<'a> Decision<'a> {
 
     fn note_blocked(&mut self, attempt: &Attempt) -> Result<(), Limit> {
         let (search, mut witnesses) = (&attempt.search, Witnesses::new(self.reduction, self.budget));
-        let full = search.tables.links.iter().zip(&search.cuts.is_full).filter(|&(_, &is_full)| is_full);
-        self.unbounded = full.map(|(link, _)| link.queue).collect();
+        self.unbounded = search.full_links().map(|link| link.queue).collect();
         let paths = Paths::new(search)?;
         let shown = search
             .cuts
@@ -288,21 +310,23 @@ impl<'a> Decision<'a> {
         !self.places.is_empty() || !self.faults.is_empty() || self.assertions.iter().any(fails)
     }
 
-    fn outcome(&self, verdict: Verdict) -> Outcome {
+    fn outcome(&self, verdict: Verdict, mut findings: Vec<Finding>) -> Outcome {
+        findings.extend(self.races.values().cloned());
         let (bound, stats) =
             self.first_fault.filter(|_| self.is_unsafe()).unwrap_or((self.bound, self.stats));
         Outcome {
             bound: self.shown_bound(bound),
             stats,
+            findings,
             assertions: self.assertions.clone(),
             ..Outcome::new(verdict)
         }
     }
 
     fn proved(&self, attempt: &Attempt) -> Outcome {
-        let (tables, outcome) = (self.reduction.tables, self.outcome(Verdict::Safe));
+        let (tables, outcome) = (self.reduction.tables, self.outcome(Verdict::Safe, Vec::new()));
         // An exact search takes every move that any execution takes.
-        let dead = tables.dead(&attempt.search.fired);
+        let dead = tables.dead(&attempt.search.fired());
         let proof = if outcome.bound.is_some() { Proof::Reduction } else { Proof::Finite };
         Outcome { proof: Some(proof), dead, ..outcome }
     }
@@ -317,8 +341,10 @@ impl<'a> Decision<'a> {
 
     fn unproved(&self) -> Outcome {
         if !self.is_unsafe() {
-            let (findings, unbounded) = (self.blocked.clone(), self.unbounded.clone());
-            return Outcome { findings, unbounded, ..self.outcome(Verdict::Unknown) };
+            return Outcome {
+                unbounded: self.unbounded.clone(),
+                ..self.outcome(Verdict::Unknown, self.blocked.clone())
+            };
         }
         let has_first = self.places.values().any(|(_, is_later)| !is_later);
         let places = self.places.values().filter(|(_, is_later)| !(has_first && *is_later));
@@ -329,6 +355,6 @@ impl<'a> Decision<'a> {
                 findings.push(Finding::new(Problem::AssertionFailed { assertion }, trace.clone()));
             }
         }
-        Outcome { findings, ..self.outcome(Verdict::Unsafe) }
+        self.outcome(Verdict::Unsafe, findings)
     }
 }

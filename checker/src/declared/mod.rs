@@ -6,6 +6,7 @@ mod certain;
 mod decide;
 pub(crate) mod reduction;
 mod search;
+mod symmetry;
 pub(crate) mod tables;
 pub(crate) mod witness;
 

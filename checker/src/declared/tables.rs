@@ -38,7 +38,7 @@ pub(crate) struct Link {
     senders: Vec<Option<usize>>,
     readers: Vec<usize>,
     writers: Vec<usize>,
-    closers: Vec<Option<usize>>,
+    pub closers: Vec<Option<usize>>,
 }
 
 pub(crate) struct Tables<'a> {
@@ -73,7 +73,17 @@ struct Uses {
     yielded_to: Option<TransitionId>,
 }
 
+impl Move {
+    pub fn is_send(&self) -> bool {
+        matches!(self.effect, Effect::Send(..))
+    }
+}
+
 impl Link {
+    pub fn symbols(&self) -> u32 {
+        self.senders.len() as u32
+    }
+
     pub fn is_written(&self) -> bool {
         !self.senders.is_empty()
     }
@@ -266,10 +276,30 @@ impl<'a> Tables<'a> {
         self.link_ids[&queue]
     }
 
+    pub fn find_link(&self, queue: Queue) -> Option<u32> {
+        self.link_ids.get(&queue).copied()
+    }
+
+    /// The link and the symbol that a step takes out of a queue.
+    pub fn read_by(&self, firing: Firing) -> Option<(u32, u32)> {
+        let Firing::Take(id) = firing else { return None };
+        if let Effect::Receive(link, symbol) = self.effect(id) { Some((link, symbol)) } else { None }
+    }
+
     pub fn transitions(&self, id: MoveId) -> impl Iterator<Item = TransitionId> {
         let Move { owner, transitions, .. } = self.step(id);
         let indices = &self.transitions[transitions.start as usize..transitions.end as usize];
         indices.iter().map(|&index| TransitionId { participant: ParticipantId(*owner), index })
+    }
+
+    /// Those with a state that reads from several queues.
+    pub fn readers_of_several(&self) -> impl Iterator<Item = usize> {
+        (0..self.participants()).filter(|&participant| {
+            let reads = self
+                .moves_of(participant)
+                .filter_map(|id| Some((self.step(id).from, self.read_by(Firing::Take(id))?.0)));
+            reads.clone().zip(reads.skip(1)).any(|(a, b)| a.0 == b.0 && a.1 != b.1)
+        })
     }
 
     /// Those who can take a message out of a link. Its owner can by discarding, too.
@@ -297,7 +327,7 @@ impl<'a> Tables<'a> {
     /// `rooms` is by link.
     pub fn shapes(&self, rooms: &[u32]) -> impl Iterator<Item = QueueShape> {
         self.links.iter().zip(rooms).map(|(link, &room)| QueueShape {
-            ends: [0; 2],
+            ends: [link.queue.reader().map_or(0, ParticipantId::index); 2],
             symbols: link.senders.len(),
             room,
             closers: link.closers.clone(),
@@ -315,6 +345,18 @@ impl<'a, S: Storage<Tables<'a>>> View<'_, 'a, S> {
         let claims =
             tables.system.assertions.iter().enumerate().filter(|(_, it)| it.claim == Claim::Eventually);
         moves.chain(reads).chain(claims.map(|(index, _)| Goal::Condition(index))).collect()
+    }
+
+    pub fn state(self, participant: usize) -> u32 {
+        self.at.state(participant)
+    }
+
+    /// The receives that a participant can take, each with its link and symbol.
+    pub fn reads(self, participant: usize) -> impl Iterator<Item = (MoveId, (u32, u32))> {
+        let reads = self
+            .branches(participant)
+            .filter_map(move |id| Some((id, self.automata.read_by(Firing::Take(id))?)));
+        reads.filter(move |&(id, _)| self.can_take(id))
     }
 
     /// Only a condition is met by a configuration.

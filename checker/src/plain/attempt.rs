@@ -41,6 +41,8 @@ pub(crate) struct Context<'a> {
     pub foresight: Foresight<'a>,
     /// Told the bound and the count of configurations while a search runs.
     pub progress: &'a dyn Fn(u32, u64),
+    /// As [`crate::task::Task::make_way`].
+    pub make_way: &'a dyn Fn(u32) -> Result<(), Limit>,
     /// Of the latest search, even if a limit ended it.
     pub stats: Stats,
     /// The first certain fault, shown at once so that a limit cannot lose it.
@@ -75,6 +77,7 @@ impl<'a> Context<'a> {
             budget,
             foresight: Foresight::new(net, budget.tuning.cached_states),
             progress,
+            make_way: &|_| Ok(()),
             stats: Stats::default(),
             first_fault: None,
         }
@@ -119,6 +122,11 @@ impl<'a> Context<'a> {
         while !attempt.is_complete && attempt.race.is_none() {
             let event = attempt.search.run(stop_at.min(next_race_check).min(next_progress))?;
             let stored = attempt.search.store.len();
+            // Only this engine can tell that a system has no race.
+            let is_replaceable = self.net.is_directed || attempt.search.rules.strategy == Strategy::Stubborn;
+            if is_replaceable && self.first_fault.is_none() {
+                (self.make_way)(stored)?;
+            }
             match event {
                 Event::Finished => attempt.is_complete = true,
                 Event::Bottom(bottom) => {

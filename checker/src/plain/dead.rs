@@ -69,7 +69,7 @@ fn follow_messages(
             if net.step(send).is_send && uneven.contains(&letter(net, send)) {
                 pending.push((
                     target,
-                    search.rules.layout.length(search.store.get(node), net.step(send).link),
+                    search.rules.layout.length(&search.store.get(node), net.step(send).link),
                     send,
                 ));
             }

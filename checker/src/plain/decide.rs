@@ -36,7 +36,7 @@ struct Decision<'a, 't> {
 /// `None` if that takes more than `most_states`.
 pub(crate) fn decide(system: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
     let (net, progress) = (Net::new(system), |bound, states| (task.progress)(Some(bound), states));
-    let context = Context::new(&net, budget, &progress);
+    let context = Context { make_way: task.make_way, ..Context::new(&net, budget, &progress) };
     let mut decision = Decision {
         strategy: context.strategy(),
         context,

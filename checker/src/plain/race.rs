@@ -143,7 +143,7 @@ impl<'s> Tracker<'s> {
 
     /// The shadow of an edge, if it is a receive for which another partner might have had a message.
     fn cast(&self, node: Node, step: MoveId, foresight: &mut Foresight) -> Option<Shadow> {
-        let (net, layout, words) = (self.net(), &self.search.rules.layout, self.search.store.get(node));
+        let (net, layout, words) = (self.net(), &self.search.rules.layout, &*self.search.store.get(node));
         let step = Some(net.step(step)).filter(|step| !step.is_send)?;
         let owner = step.owner as usize;
         let ports = self.search.rules.ports(words, owner).iter().filter(|port| {
@@ -195,7 +195,7 @@ impl<'s> Tracker<'s> {
                 Some(at) if changed.older[at].1 > 1 => changed.older[at].1 -= 1,
                 Some(at) => drop(changed.older.remove(at)),
                 None => {
-                    changed.spread(self.search, self.search.store.get(node), owner, &self.outgoing[owner])
+                    changed.spread(self.search, &self.search.store.get(node), owner, &self.outgoing[owner])
                 }
             }
         }

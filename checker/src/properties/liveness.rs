@@ -46,7 +46,7 @@ pub(super) fn with_patient_senders(space: &Space, answers: &mut Answers) -> Resu
             break;
         };
         covers_all &= !bottom.is_cut;
-        let words = bottoms.search.store.get(bottom.root);
+        let words = &*bottoms.search.store.get(bottom.root);
         if let Some((fits, blocked)) = halted(&bottom).find_map(|p| partial_room(space, words, p)) {
             answers.refute(&[ReducedObi], &path(&bottoms.search, bottom.root)?, |end| Flaw::PartialRoom {
                 fits: end.enabled(fits),
@@ -97,7 +97,7 @@ fn path(search: &Search, node: Node) -> Result<Vec<MoveId>, Limit> {
 }
 
 fn judge(space: &Space, answers: &mut Answers, search: &Search, bottom: &Bottom) -> Result<(), Limit> {
-    let words = search.store.get(bottom.root);
+    let words = &*search.store.get(bottom.root);
     let unread = bottom.unread.first().filter(|_| answers.any_open(&[EventualReception, Stable]));
     let waiting = bottom.waiting.first().filter(|_| answers.is_open(Progress));
     let blocked =
@@ -133,7 +133,7 @@ fn stable(space: &Space, answers: &mut Answers, search: &Search) -> Result<(), L
         let edges = edges.from(node);
         reachability.walk.spend(space.net.participants() + edges.len() * space.layout.words())?;
         if edges.iter().all(|&(_, to)| to <= node)
-            && !reachability.reaches(search.store.get(node), Goal::Empty)?
+            && !reachability.reaches(&search.store.get(node), Goal::Empty)?
         {
             answers
                 .refute(&[Stable], shorten(space, &path(search, node)?, Goal::Empty), |_| Flaw::NeverEmpty);

@@ -27,7 +27,7 @@ pub(crate) enum Effect<Queue, Letter> {
 }
 
 /// One indivisible change of configuration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Firing<Branch> {
     Take(Branch),
     /// A send whose message is lost.

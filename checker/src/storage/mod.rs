@@ -2,8 +2,10 @@
 
 mod packed;
 mod store;
+mod tree;
 mod unpacked;
 
-pub(crate) use self::packed::{Layout, Packed, QueueShape};
+pub(crate) use self::packed::{Field, Layout, Packed, QueueShape};
 pub(crate) use self::store::{Node, Store};
+pub(crate) use self::tree::Configurations;
 pub(crate) use self::unpacked::Unpacked;

@@ -8,7 +8,7 @@ use crate::system::System;
 
 /// Some bits of one word.
 #[derive(Clone, Copy, Default)]
-struct Field {
+pub(crate) struct Field {
     word: u32,
     shift: u32,
     /// Not shifted. Zero for a value that can only be zero.
@@ -16,18 +16,23 @@ struct Field {
 }
 
 impl Field {
+    pub fn is_empty(self) -> bool {
+        self.mask == 0
+    }
+
     #[inline]
-    fn get(self, words: &[u64]) -> u64 {
+    pub fn get(self, words: &[u64]) -> u64 {
         (words[self.word as usize] >> self.shift) & self.mask
     }
 
     #[inline]
-    fn set(self, words: &mut [u64], value: u64) {
+    pub fn set(self, words: &mut [u64], value: u64) {
         let word = &mut words[self.word as usize];
         *word = (*word & !(self.mask << self.shift)) | (value << self.shift);
     }
 }
 
+#[derive(Default)]
 struct Queue {
     length: Field,
     capacity: u32,
@@ -42,7 +47,7 @@ struct Queue {
 
 /// What a layout must know of a queue.
 pub(crate) struct QueueShape {
-    /// Its writer and its reader. Only [`Layout::owners`] depends on them.
+    /// Its writer and its reader, for [`Layout::owners`] and for where it lies.
     pub ends: [usize; 2],
     pub symbols: usize,
     /// How many messages to make room for.
@@ -100,6 +105,11 @@ impl Layout {
 
     pub fn new(system: &System, shapes: impl Iterator<Item = QueueShape>) -> Self {
         let mut layout = Self { owners: vec![[0; 64]], fields: vec![Vec::new()], ..Self::default() };
+        // A queue lies beside its reader, so that a step changes words that are near each other.
+        let mut shapes: Vec<_> = (0..).zip(shapes).collect();
+        shapes.sort_by_key(|(_, shape)| shape.ends[1]);
+        layout.queues.resize_with(shapes.len(), Queue::default);
+        let mut shapes = shapes.into_iter().peekable();
         for (participant, automaton) in system.automata.iter().enumerate() {
             let owners = Owners::new([participant; 2], 0);
             let field = layout.allocate(bits_for(automaton.states - 1), owners);
@@ -108,24 +118,28 @@ impl Layout {
                 let field = layout.allocate(1, owners);
                 layout.crashed.push(field);
             }
-        }
-        for (id, shape) in (0..).zip(shapes) {
-            let ends = Owners::new(shape.ends, id);
-            let capacity = if shape.symbols == 0 { 0 } else { shape.room };
-            let symbol_bits = bits_for(shape.symbols.saturating_sub(1) as u32);
-            let per_field =
-                u64::BITS.checked_div(symbol_bits).map_or(capacity, |fit| fit.min(capacity)).max(1);
-            let length = layout.allocate(bits_for(capacity), ends);
-            let front = layout.allocate(per_field * symbol_bits, ends);
-            let more = (1..capacity.div_ceil(per_field)).map(|i| (capacity - i * per_field).min(per_field));
-            let rest = more.map(|symbols| layout.allocate(symbols * symbol_bits, ends)).collect();
-            layout.queues.push(Queue { length, capacity, symbol_bits, front, per_field, rest });
-            for closer in shape.closers {
-                let field = layout.allocate(1, ends);
-                layout.closed.push(((id, closer), field));
+            while let Some((link, shape)) = shapes.next_if(|(_, shape)| shape.ends[1] == participant) {
+                layout.add_queue(link, shape);
             }
         }
+        layout.closed.sort_unstable_by_key(|&(key, _)| key);
         layout
+    }
+
+    fn add_queue(&mut self, link: u32, shape: QueueShape) {
+        let ends = Owners::new(shape.ends, link);
+        let capacity = if shape.symbols == 0 { 0 } else { shape.room };
+        let symbol_bits = bits_for(shape.symbols.saturating_sub(1) as u32);
+        let per_field = u64::BITS.checked_div(symbol_bits).map_or(capacity, |fit| fit.min(capacity)).max(1);
+        let length = self.allocate(bits_for(capacity), ends);
+        let front = self.allocate(per_field * symbol_bits, ends);
+        let more = (1..capacity.div_ceil(per_field)).map(|i| (capacity - i * per_field).min(per_field));
+        let rest = more.map(|symbols| self.allocate(symbols * symbol_bits, ends)).collect();
+        self.queues[link as usize] = Queue { length, capacity, symbol_bits, front, per_field, rest };
+        for closer in shape.closers {
+            let field = self.allocate(1, ends);
+            self.closed.push(((link, closer), field));
+        }
     }
 
     fn allocate(&mut self, bits: u32, owners: Owners) -> Field {
@@ -180,8 +194,19 @@ impl Layout {
         Packed { layout: self, words }
     }
 
+    /// Those of a participant's state, and of whether it has crashed.
+    pub fn own_fields(&self, participant: usize) -> [Field; 2] {
+        [self.states[participant], self.crashed.get(participant).copied().unwrap_or_default()]
+    }
+
+    /// Queues of one room and as many symbols have fields of the same sizes.
+    pub fn queue_fields(&self, link: u32) -> impl Iterator<Item = Field> {
+        let queue = &self.queues[link as usize];
+        [queue.length, queue.front].into_iter().chain(queue.rest.iter().copied())
+    }
+
     /// For a queue that this writer cannot close, a field that is always zero.
-    fn closed(&self, link: u32, writer: Option<usize>) -> Field {
+    pub fn closed(&self, link: u32, writer: Option<usize>) -> Field {
         let at = self.closed.binary_search_by_key(&(link, writer), |&(key, _)| key);
         at.map_or(Field::default(), |at| self.closed[at].1)
     }

@@ -27,6 +27,10 @@ impl Store {
         self.count
     }
 
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
     pub fn bytes(&self) -> usize {
         self.arena.len() * 8 + self.slots.len() * 4
     }
@@ -105,7 +109,12 @@ impl Store {
     /// Whether [`Self::grow`] must be called before the next insertion.
     #[inline]
     pub fn is_crowded(&self) -> bool {
-        self.count as usize >= self.slots.len() / 4 * 3
+        !self.has_room_for(1)
+    }
+
+    #[inline]
+    pub fn has_room_for(&self, more: usize) -> bool {
+        self.count as usize + more <= self.slots.len() / 4 * 3
     }
 
     /// The bytes that [`Self::grow`] adds.

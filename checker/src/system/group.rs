@@ -6,6 +6,7 @@ use super::{
     Action, Assertion, Automaton, Channel, Direction, MessageId, ParticipantId, Peer, Queue, QueueId, System,
     Transition, Unreliable,
 };
+use crate::sets::DisjointSets;
 
 /// A connected part of a system, renumbered so that an edit elsewhere leaves `system` equal.
 pub(crate) struct Group {
@@ -132,26 +133,4 @@ fn extract(whole: &System, members: Vec<ParticipantId>, local: &[ParticipantId])
         });
     }
     Group { members, queues, assertions: Vec::new(), system }
-}
-
-/// Union-find in which each set goes by its least element.
-struct DisjointSets(Vec<usize>);
-
-impl DisjointSets {
-    pub fn new(size: usize) -> Self {
-        Self((0..size).collect())
-    }
-
-    pub fn find(&mut self, mut element: usize) -> usize {
-        while self.0[element] != element {
-            self.0[element] = self.0[self.0[element]];
-            element = self.0[element];
-        }
-        element
-    }
-
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b);
-    }
 }

@@ -179,6 +179,11 @@ impl System {
         sends.filter_map(|(id, _)| self.queue(id)).collect()
     }
 
+    /// Whether each of those has a capacity.
+    pub fn is_finite(&self) -> bool {
+        self.written_queues().into_iter().all(|queue| self.discipline(queue).capacity.is_some())
+    }
+
     /// Each use of something that the paper's systems do not have. A queue may come more than once.
     pub fn extensions(&self) -> impl Iterator<Item = Extension> {
         let has_options = !self.channels.is_empty() || !self.mailboxes.is_empty();

@@ -153,7 +153,7 @@ impl<'a> Prospects<'a> {
             self.before(reader, sources, |id| !(is_fifo && reads(tables.effect(id), link)))
         };
         let mut known = self.takers.borrow_mut();
-        let mut readers: Vec<_> = addressee.map_or_else(|| tables.readers(link).collect(), |only| vec![only]);
+        let mut readers = tables.takers(link);
         readers.retain(|&reader| {
             let states = known.entry((reader, link, symbol)).or_insert_with(|| takers(reader));
             states.has(view.at.state(reader)) && !view.at.has_crashed(reader)

@@ -9,7 +9,7 @@ use super::Search;
 use crate::budget::Limit;
 use crate::declared::reduction::Offer;
 use crate::declared::tables::{Firing, Goal, View};
-use crate::step::{Automata, Effect};
+use crate::step::Automata;
 use crate::storage::Node;
 
 pub(crate) struct Bottom {
@@ -25,20 +25,23 @@ pub(crate) struct Bottom {
 }
 
 /// What the edges of a component do.
-struct Activity {
+pub(super) struct Activity {
     /// By participant.
-    has_moved: Vec<bool>,
-    has_crashed: Vec<bool>,
+    pub has_moved: Vec<bool>,
+    pub has_crashed: Vec<bool>,
     /// Links and symbols.
-    reads: FxHashSet<(u32, u32)>,
-    is_partial: bool,
+    pub reads: FxHashSet<(u32, u32)>,
+    pub is_partial: bool,
 }
 
 impl Search<'_> {
     /// Goes on with an ignored participant if there is one. Otherwise finishes the component.
     pub(super) fn examine_bottom(&mut self, root: Node) -> Result<Option<Bottom>, Limit> {
         let (tables, first) = (self.tables, self.open.partition_point(|&node| node < root));
-        let mut activity = self.activity(first)?;
+        let mut activity = match &self.arranger {
+            Some(arranger) => self.activity_of_members(arranger, first)?,
+            None => self.activity(first)?,
+        };
         let at = self.layout.of(self.store.get(root));
         let view = View::new(tables, &at);
         self.sets.forget();
@@ -87,11 +90,8 @@ impl Search<'_> {
                 edge.firing.branches().for_each(|id| activity.has_moved[self.tables.owner(id)] = true);
                 if let Firing::Crash(participant) = edge.firing {
                     activity.has_crashed[participant as usize] = true;
-                } else if let Firing::Take(id) = edge.firing
-                    && let Effect::Receive(link, symbol) = self.tables.effect(id)
-                {
-                    activity.reads.insert((link, symbol));
                 }
+                activity.reads.extend(self.tables.read_by(edge.firing));
             }
         }
         Ok(activity)
@@ -109,7 +109,8 @@ impl Search<'_> {
         let seeds: Vec<_> =
             self.seeds.iter().copied().filter(|(_, seed)| ignored.binary_search(seed).is_ok()).collect();
         let mut chosen = None;
-        for index in first..self.open.len() {
+        // Members have other places at other nodes, so with symmetry only the root will do.
+        for index in first..if self.arranger.is_some() { first + 1 } else { self.open.len() } {
             let offer = self.choose_at(self.open[index], &seeds, activity);
             if offer.is_some_and(|offer| !offer.overflows) {
                 chosen = Some(self.open[index]);

@@ -6,6 +6,7 @@
 //! depth-first search, once the present one is over.
 
 mod bottom;
+mod members;
 mod paths;
 
 use std::collections::VecDeque;
@@ -16,11 +17,12 @@ use rustc_hash::FxHashMap;
 pub(super) use self::bottom::Bottom;
 pub(super) use self::paths::Paths;
 use super::reduction::{Reduction, Sets};
-use super::tables::{Firing, Tables, View};
+use super::symmetry::{Arranger, Symmetry};
+use super::tables::{Firing, Link, Tables, View};
 use crate::budget::{Budget, Lease, Limit};
 use crate::outcome::Stats;
 use crate::step;
-use crate::storage::{Layout, Node, Store, Unpacked};
+use crate::storage::{Configurations, Layout, Node, Unpacked};
 use crate::system::Place;
 
 const UNFOLLOWED: Node = Node::MAX;
@@ -60,7 +62,7 @@ struct Graph {
 /// Where the search's own bound kept it from going on.
 pub(super) struct Cuts {
     /// By link.
-    pub is_full: Vec<bool>,
+    is_full: Vec<bool>,
     /// Some senders that lacked room, each with a node that shows it.
     pub senders: Vec<(Place, Node)>,
 }
@@ -68,10 +70,13 @@ pub(super) struct Cuts {
 pub(super) struct Search<'a> {
     pub tables: &'a Tables<'a>,
     pub layout: Layout,
-    pub store: Store,
-    /// By move: whether some edge takes it.
-    pub fired: Vec<bool>,
+    pub store: Configurations,
     pub cuts: Cuts,
+    /// By move: whether some edge takes it.
+    fired: Vec<bool>,
+    arranger: Option<Arranger<'a>>,
+    /// For the arranger, and for the steps of a set.
+    scratch: (Vec<u64>, Vec<Firing>),
     transitions: u64,
     graph: Graph,
     sets: Sets<'a>,
@@ -92,7 +97,12 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// `rooms` says how many messages of each link can be stored.
-    pub fn new(reduction: &'a Reduction<'a>, rooms: &[u32], budget: &'a Budget) -> Result<Self, Limit> {
+    pub fn new(
+        reduction: &'a Reduction<'a>,
+        symmetry: Option<&'a Symmetry<'a>>,
+        rooms: &[u32],
+        budget: &'a Budget,
+    ) -> Result<Self, Limit> {
         let tables = reduction.tables;
         let (mut lease, fixed_bytes) = (budget.lease(), Layout::bytes(tables.shapes(rooms)));
         lease.hold(fixed_bytes)?;
@@ -104,8 +114,10 @@ impl<'a> Search<'a> {
         let (vertices, edges, late, pending, crashes) = Default::default();
         let mut search = Self {
             tables,
+            arranger: symmetry.and_then(|symmetry| Arranger::new(symmetry, &layout, rooms)),
+            scratch: Default::default(),
             layout,
-            store: Store::new(words.len()),
+            store: Configurations::new(words.len()),
             fired: vec![false; tables.moves.len()],
             cuts: Cuts { is_full: vec![false; tables.links.len()], senders: Vec::new() },
             transitions: 0,
@@ -129,7 +141,21 @@ impl<'a> Search<'a> {
     }
 
     pub fn configuration(&self, node: Node) -> Unpacked {
-        self.layout.unpack(self.store.get(node))
+        self.layout.unpack(&self.store.get(node))
+    }
+
+    /// By move: whether it is taken, in some arrangement of the members.
+    pub fn fired(&self) -> Vec<bool> {
+        let mut fired = self.fired.clone();
+        self.arranger.iter().for_each(|it| it.symmetry.spread_moves(&mut fired));
+        fired
+    }
+
+    /// Those in which a send lacked room, likewise.
+    pub fn full_links(&self) -> impl Iterator<Item = &Link> {
+        let mut is_full = self.cuts.is_full.clone();
+        self.arranger.iter().for_each(|it| it.symmetry.spread_links(&mut is_full));
+        self.tables.links.iter().zip(is_full).filter(|it| it.1).map(|it| it.0)
     }
 
     /// Whether something was left out for want of room, so that the search proves nothing.
@@ -177,8 +203,11 @@ impl<'a> Search<'a> {
             self.seeds = seeds;
         }
         let firing = self.graph.edges[edge as usize].firing;
-        words.copy_from_slice(self.store.get(node));
+        words.iter_mut().zip(&*self.store.get(node)).for_each(|(to, from)| *to = *from);
         step::fire(self.tables, &mut self.layout.of(&mut *words), firing);
+        if let Some(arranger) = &self.arranger {
+            arranger.arrange(&self.layout, words, &mut self.scratch.0, |_| {});
+        }
         firing.branches().for_each(|id| self.fired[id as usize] = true);
         self.transitions += 1;
         self.graph.edges[edge as usize].target = self.visit(words);
@@ -201,7 +230,8 @@ impl<'a> Search<'a> {
 
     fn visit(&mut self, words: &[u64]) -> Node {
         self.fuel -= 4 + words.len() as isize;
-        let (node, is_new) = self.store.insert(words, Store::hash(words));
+        let prepared = self.store.prepare(words);
+        let (node, is_new) = self.store.insert(words, prepared);
         if is_new {
             self.graph.vertices.push(Vertex { edges: 0..0, is_finished: false, is_partial: false });
             self.open.push(node);
@@ -236,18 +266,27 @@ impl<'a> Search<'a> {
 
     /// Adds the edges of the present set, which must be one of this node.
     fn expand(&mut self, node: Node) -> Range<u32> {
-        let at = self.layout.of(self.store.get(node));
-        let (view, graph) = (View::new(self.tables, &at), &mut self.graph);
-        let first = graph.edges.len() as u32;
+        let words = self.store.get(node);
+        let at = self.layout.of(&*words);
+        let (view, graph, firings) = (View::new(self.tables, &at), &mut self.graph, &mut self.scratch.1);
+        firings.clear();
         self.sets.each_firing(view, |firing| match Sets::overflow(view, firing) {
             Some(_) => graph.vertices[node as usize].is_partial = true,
-            None => graph.edges.push(Edge { firing, target: UNFOLLOWED }),
+            None => firings.push(firing),
         });
-        graph.pending.extend((first..graph.edges.len() as u32).rev().map(|edge| (node, edge)));
-        for member in self.sets.members().filter(|&member| view.can_crash(member)) {
-            graph.crashes.push_back((node, graph.edges.len() as u32));
-            graph.edges.push(Edge { firing: Firing::Crash(member as u32), target: UNFOLLOWED });
+        if !self.tables.system.unreliable.is_empty() {
+            firings.extend(
+                self.sets.members().filter(|&it| view.can_crash(it)).map(|it| Firing::Crash(it as u32)),
+            );
         }
+        if let Some(arranger) = self.arranger.as_ref().filter(|_| firings.len() > 1) {
+            arranger.drop_twins(&self.layout, &words, firings);
+        }
+        let first = graph.edges.len() as u32;
+        graph.edges.extend(firings.iter().map(|&firing| Edge { firing, target: UNFOLLOWED }));
+        let first_crash = first + firings.partition_point(|it| !matches!(it, Firing::Crash(_))) as u32;
+        graph.pending.extend((first..first_crash).rev().map(|edge| (node, edge)));
+        graph.crashes.extend((first_crash..graph.edges.len() as u32).map(|edge| (node, edge)));
         if graph.vertices[node as usize].is_partial {
             self.sets.members().for_each(|member| self.cuts.note(view, node, member));
         }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::{Search, UNFOLLOWED};
 use crate::budget::Limit;
 use crate::declared::tables::Firing;
+use crate::step;
 use crate::storage::Node;
 
 /// About what a step takes while its path is made into a trace and then reported.
@@ -45,17 +46,32 @@ impl<'s> Paths<'s> {
         self.parent(node).1
     }
 
+    /// A real execution, which ends in the very arrangement that is stored.
     pub fn to(&self, mut node: Node) -> Result<Vec<Firing>, Limit> {
-        self.search.budget.lease().hold(self.depth(node) as usize * STEP_BYTES)?;
-        let mut firings = Vec::new();
+        let search = self.search;
+        search.budget.lease().hold(self.depth(node) as usize * STEP_BYTES)?;
+        let mut steps = Vec::new();
         while node != 0 {
             let (parent, _) = self.parent(node);
-            firings.extend(
-                self.search.graph.edges_from(parent).find(|edge| edge.target == node).map(|it| it.firing),
+            steps.extend(
+                search
+                    .graph
+                    .edges_from(parent)
+                    .find(|edge| edge.target == node)
+                    .map(|it| (parent, it.firing)),
             );
             node = parent;
         }
-        firings.reverse();
+        let mut firings = Vec::new();
+        for (from, firing) in steps.into_iter().rev() {
+            firings.push(firing);
+            let Some(arranger) = &search.arranger else { continue };
+            let mut words = search.store.get(from).into_owned();
+            step::fire(search.tables, &mut search.layout.of(&mut words[..]), firing);
+            let rewrite = |swap| firings = arranger.symmetry.rewrite(swap, &firings);
+            arranger.arrange(&search.layout, &mut words, &mut Vec::new(), rewrite);
+            search.budget.poll()?;
+        }
         Ok(firings)
     }
 }

@@ -73,6 +73,25 @@ impl<'a> Witnesses<'a> {
         execution.replay().trace
     }
 
+    pub fn race(&self, receiver: Place, path: Vec<Firing>) -> Finding {
+        let (tables, participant) = (self.tables, receiver.participant.index());
+        let reads = |view: View<Unpacked>| {
+            let mut reads: Vec<_> = view.reads(participant).collect();
+            reads.dedup_by_key(|(_, (link, _))| *link);
+            reads
+        };
+        let short =
+            self.shortened(path, |view| view.at.place(participant) == receiver && reads(view).len() > 1);
+        let replay = short.replay();
+        let rival = |(id, message)| {
+            let send = replay.send_of(message);
+            let label = |id| tables.system.transition(id).action.message();
+            Some((send, tables.transitions(id).find(|&receive| label(receive) == label(send))?))
+        };
+        let rivals = reads(View::new(tables, &short.end)).into_iter().filter_map(rival).collect();
+        Finding::new(Problem::Race { receiver, rivals }, replay.trace)
+    }
+
     pub fn no_room(&mut self, sender: Place, bound: u32, path: Vec<Firing>) -> Finding {
         let (tables, participant) = (self.tables, sender.participant.index());
         // The sends that can be taken, each with whether the bound keeps it out.

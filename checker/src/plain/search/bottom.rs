@@ -38,7 +38,7 @@ impl Search<'_> {
     pub(super) fn examine_bottom(&mut self, root: Node) -> Result<Option<Bottom>, Limit> {
         let first = self.open.partition_point(|&node| node < root);
         let (has_moved, is_read) = self.activity(root, first)?;
-        let (rules, words) = (&self.rules, self.store.get(root));
+        let (rules, words) = (&self.rules, &*self.store.get(root).into_owned());
         let at = rules.layout.of(words);
         let view = rules.net.view(&at);
         let (mut is_cut, mut is_ignored, mut waiting) = (false, false, Vec::new());
@@ -90,7 +90,9 @@ impl Search<'_> {
         for nodes in self.open[first + surveyed..].chunks(1 << 16) {
             self.budget.poll()?;
             for &node in nodes {
-                for ((varying, word), at_root) in varying.iter_mut().zip(self.store.get(node)).zip(at_root) {
+                for ((varying, word), at_root) in
+                    varying.iter_mut().zip(&*self.store.get(node)).zip(&*at_root)
+                {
                     *varying |= word ^ at_root;
                 }
             }
@@ -108,13 +110,13 @@ impl Search<'_> {
     fn wake(&mut self, root: Node, first: usize, has_moved: &[bool]) -> Result<bool, Limit> {
         for at in first..self.open.len() {
             let node = self.open[at];
-            let words = self.store.get(node);
+            let words = &self.store.get(node).into_owned();
             if let Some(pick) =
                 self.agenda.pick_among(&self.rules, words, &mut self.members, |p| !has_moved[p])
             {
                 self.demote(root, has_moved);
                 self.late_seeds.entry(node).or_default().push(pick.seed);
-                self.expand(node, pick);
+                self.expand(node, words, pick);
                 return Ok(true);
             }
             // Only a stubborn set can be unusable, and it may be usable at another node.

@@ -28,7 +28,7 @@ impl<'s> Edges<'s> {
     /// The edges from a node whose targets are stored.
     pub fn from(&mut self, node: Node) -> &[(MoveId, Node)] {
         let Search { rules, store, seeds, late_seeds, .. } = self.search;
-        let words = store.get(node);
+        let words = &*store.get(node);
         let late = late_seeds.get(&node).map_or(&[][..], Vec::as_slice);
         self.edges.clear();
         for &seed in [seeds[node as usize]].iter().chain(late).filter(|&&seed| seed != NOBODY) {

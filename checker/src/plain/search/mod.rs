@@ -25,7 +25,7 @@ pub(crate) use crate::members::Members;
 use crate::outcome::Stats;
 use crate::plain::net::{MoveId, Net};
 use crate::storage::Unpacked;
-use crate::storage::{Node, Store};
+use crate::storage::{Configurations, Node};
 use crate::system::Place;
 
 const NOBODY: u16 = u16::MAX;
@@ -46,7 +46,7 @@ struct Demotion {
 
 pub(crate) struct Search<'a> {
     pub rules: Rules<'a>,
-    pub store: Store,
+    pub store: Configurations,
     /// By move: whether some edge takes it.
     pub fired: Vec<bool>,
     /// Whether some bottom component may pass a state and never take one of its receives.
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
         let rules = Rules { net, layout: net.layout(capacities), strategy };
         let words = rules.layout.pack(start);
         let mut search = Self {
-            store: Store::new(words.len()),
+            store: Configurations::new(words.len()),
             fired: vec![false; net.moves.len()],
             may_starve: false,
             last_fired: vec![0; net.moves.len()],
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn configuration(&self, node: Node) -> Unpacked {
-        self.rules.layout.unpack(self.store.get(node))
+        self.rules.layout.unpack(&self.store.get(node))
     }
 
     /// Searches on until something happens, or `pause_at` configurations are stored.
@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
                     }
                     self.pending.pop();
                     self.undo_demotions_below(node);
-                    words.iter_mut().zip(self.store.get(node)).for_each(|(to, from)| *to = *from);
+                    words.iter_mut().zip(&*self.store.get(node)).for_each(|(to, from)| *to = *from);
                     self.rules.fire(&mut words, step);
                     self.fired[step as usize] = true;
                     self.last_fired[step as usize] = self.last_fired[step as usize].max(node + 1);
@@ -182,12 +182,11 @@ impl<'a> Search<'a> {
     /// Follows an edge from the newest unfinished component to a configuration.
     #[inline]
     fn visit(&mut self, words: &[u64]) {
-        let hash = Store::hash(words);
-        self.store.prefetch(hash);
+        let prepared = self.store.prepare(words);
         // Most configurations are new, so picking first is seldom wasted, and hides the cache miss.
         let pick = self.agenda.pick(&self.rules, words, &mut self.members);
         self.fuel -= 4 + words.len() as isize;
-        let (node, is_new) = self.store.insert(words, hash);
+        let (node, is_new) = self.store.insert(words, prepared);
         if is_new {
             self.seeds.push(pick.map_or(NOBODY, |pick| pick.seed));
             self.open.push(node);
@@ -196,7 +195,7 @@ impl<'a> Search<'a> {
                 self.finished.push(0);
             }
             if let Some(pick) = pick {
-                self.expand(node, pick);
+                self.expand(node, words, pick);
             }
         } else if self.finished[node as usize / 64] >> (node % 64) & 1 == 1 {
             self.note_exit(1);
@@ -217,9 +216,8 @@ impl<'a> Search<'a> {
     }
 
     #[inline]
-    fn expand(&mut self, node: Node, pick: Pick) {
-        let (words, before) = (self.store.get(node), self.pending.len());
-        let alone = [pick.seed];
+    fn expand(&mut self, node: Node, words: &[u64], pick: Pick) {
+        let (before, alone) = (self.pending.len(), [pick.seed]);
         let members = if pick.needs_others {
             self.rules.close(words, pick.seed.into(), &mut self.members, |_, _| false);
             self.fuel -= self.rules.net.participants() as isize;
