@@ -150,7 +150,7 @@ impl Default for Tuning {
             symmetry_after: 2_048,
             symmetry_effort: 4_000_000,
             fewest_swaps: 3,
-            flat_bytes: 8 << 20,
+            flat_bytes: 2 << 20,
             reduces: true,
             without: None,
         }

@@ -16,6 +16,9 @@ use crate::storage::{Layout, Node, Unpacked};
 use crate::system::{Place, Queue, System};
 use crate::task::lower_capacities;
 
+/// The look near an earlier jam gets one part in this many of the effort.
+const NEAR_SHARE: u64 = 128;
+
 /// A sender that never finds room in a link unless it moves.
 #[derive(Clone, Copy)]
 struct Jam {
@@ -34,6 +37,7 @@ impl<'a> Search<'a> {
     fn new(
         reduction: &'a Reduction<'a>,
         bound: impl Fn(usize) -> u32,
+        sequence: Sequence,
         effort: &mut Effort<'a>,
     ) -> Result<Self, Stop> {
         let (tables, mut waits_in) = (reduction.tables, vec![None; reduction.tables.moves.len()]);
@@ -46,7 +50,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        Ok(Self { walk: Walk::new(reduction, bound, Sequence::DeepestFirst, effort)?, waits_in })
+        Ok(Self { walk: Walk::new(reduction, bound, sequence, effort)?, waits_in })
     }
 
     /// The links in which the bound alone keeps a send of the participant waiting.
@@ -134,6 +138,25 @@ impl<'a> Search<'a> {
     }
 }
 
+/// A jam at one bound mostly lies a few steps after the one at the bound before, to which `earlier` leads.
+fn jam_at<'a>(
+    reduction: &'a Reduction<'a>,
+    bound: u32,
+    earlier: Option<&[Firing]>,
+    effort: &mut Effort<'a>,
+) -> Result<Option<(Search<'a>, Jam)>, Stop> {
+    let search = |sequence, path: &[Firing], effort: &mut Effort<'a>| {
+        let mut search = Search::new(reduction, |_| bound, sequence, effort)?;
+        search.walk.skip_to(path, effort)?;
+        Ok(search.first_jam(None, effort)?.map(|jam| (search, jam)))
+    };
+    let near = earlier.map(|path| effort.lend(NEAR_SHARE, |effort| search(Sequence::NearestFirst, path, effort)));
+    match near.transpose()?.flatten().flatten() {
+        Some(found) => Ok(Some(found)),
+        None => search(Sequence::DeepestFirst, &[], effort),
+    }
+}
+
 /// Gives a safe outcome the least of `bounds` at which the system is exhaustive.
 pub(crate) fn settle_bound(
     system: &System,
@@ -150,11 +173,10 @@ pub(crate) fn settle_bound(
     let reduction = Reduction::new(&tables, budget.tuning);
     let (mut effort, mut last) = (Effort::new(budget, budget.tuning.room_effort), None);
     for bound in lower {
-        let searched = Search::new(&reduction, |_| bound, &mut effort)
-            .and_then(|mut search| Ok(search.first_jam(None, &mut effort)?.map(|jam| (search, jam, bound))));
-        match searched {
+        let earlier = last.as_ref().map(|(search, jam, _): &(Search, Jam, _)| search.walk.path(jam.node));
+        match jam_at(&reduction, bound, earlier.as_deref(), &mut effort) {
             Ok(None) => return outcome.bound = Some(bound),
-            Ok(jammed) => last = jammed,
+            Ok(Some((search, jam))) => last = Some((search, jam, bound)),
             Err(_) => {
                 outcome.is_bound_unsettled = true;
                 break;
@@ -186,7 +208,7 @@ pub(crate) fn capacities(
     let all = links.clone();
     let exhaustive = |rooms: &[u32]| -> Result<Option<Walk>, Limit> {
         let mut effort = Effort::new(budget, effort);
-        let searched = Search::new(&reduction, |link| rooms[link], &mut effort)
+        let searched = Search::new(&reduction, |link| rooms[link], Sequence::DeepestFirst, &mut effort)
             .and_then(|mut search| Ok(search.first_jam(None, &mut effort)?.is_none().then_some(search.walk)));
         match searched {
             Ok(Some(walk)) => Ok(accepts(&named(&all, rooms))?.then_some(walk)),

@@ -61,6 +61,19 @@ impl<'a> Walk<'a> {
         })
     }
 
+    /// Goes on from the end of a path that fits the bound, and from nowhere else.
+    pub fn skip_to(&mut self, path: &[Firing], effort: &mut Effort) -> Result<(), Stop> {
+        let mut node = 0;
+        for &firing in path {
+            let after = self.after(self.store.get(node), firing);
+            let (next, is_new) = effort.store((&mut self.store, &mut self.lease), &after, 20)?;
+            self.parents.extend(is_new.then_some((node, firing)));
+            node = next;
+        }
+        self.pending = [node].into();
+        Ok(())
+    }
+
     pub fn next(&mut self, effort: &mut Effort) -> Result<Option<Node>, Stop> {
         let next = match self.sequence {
             Sequence::NearestFirst => self.pending.pop_front(),

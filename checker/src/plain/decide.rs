@@ -77,7 +77,9 @@ impl<'a> Decision<'a, '_> {
             {
                 return Ok(None);
             }
-            self.note_blocked(&attempt)?;
+            if !has_answer {
+                self.note_blocked(&attempt)?;
+            }
             let (next, is_complete) = (self.next_bound(&attempt), attempt.is_complete);
             drop(attempt);
             // This search is cheap, and may yet give the paper's own proof, which says more.
