@@ -4,6 +4,7 @@ mod game;
 mod graph;
 mod history;
 mod proof;
+mod pumps;
 mod refutation;
 
 use self::proof::{Proved, prove};

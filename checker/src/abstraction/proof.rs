@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Precision;
 use super::game::Game;
 use super::graph::Graph;
+use super::pumps::pumps;
 use crate::declared::reduction::{Reduction, Sets};
 use crate::declared::tables::{Firing, Goal, View};
 use crate::effort::{Effort, Stop};
@@ -34,6 +35,7 @@ struct Attempt<'a> {
     reduction: &'a Reduction<'a>,
     graph: Graph<'a>,
     sets: Sets<'a>,
+    is_pump: Vec<bool>,
     /// By node and participant: whether its steps are edges there.
     is_expanded: Vec<Vec<bool>>,
     /// The nodes that owe each.
@@ -52,6 +54,7 @@ pub(super) fn prove<'a>(
         reduction,
         graph: Graph::new(reduction, precision, &tables.initial(), effort)?,
         sets: Sets::new(reduction),
+        is_pump: pumps(tables),
         is_expanded: Vec::new(),
         debts: BTreeMap::new(),
         may_hold: vec![false; tables.system.assertions.len()],
@@ -115,18 +118,19 @@ impl Attempt<'_> {
             if self.sets.offer(view, seed) == Default::default() {
                 continue;
             }
-            let (offer, mut longest) = (self.sets.close(view, &[seed]), 0);
+            let (offer, mut pumps, mut longest) = (self.sets.close(view, &[seed]), false, 0);
             self.sets.each_firing(view, |firing| {
                 if let Firing::Take(id) = firing
                     && let Effect::Send(link, _) = tables.effect(id)
                     && tables.links[link as usize].is_unbounded()
                 {
+                    pumps |= self.is_pump[id as usize];
                     longest = longest.max(self.graph.length(node, link) + 1);
                 }
             });
-            let cost = (offer.overflows, longest, offer.steps, seed);
+            let cost = (offer.overflows, pumps, longest, offer.steps, seed);
             best = Some(best.map_or(cost, |best| cost.min(best)));
-            if cost <= (false, 0, 1, seed) {
+            if cost <= (false, false, 0, 1, seed) {
                 break;
             }
         }
