@@ -1,12 +1,12 @@
 //! kmc-lsp beside KMC and SPIN, as Markdown tables: `cargo bench --bench peers [-- SECTION...]`.
 //!
-//! The sections are `peers`, `large`, `scale`, `bound`, `cores`, `real`, `refusal` and `growth`;
-//! the default is all.
+//! The default is every section.
 //! `growth` redraws docs/images/growth.svg. `print CASE` prints the text of a case instead.
 //! KMC runs where `KMC_BIN` names it, and SPIN where `spin` is on the path.
 
 mod families;
 mod measure;
+mod members;
 mod notation;
 mod plot;
 mod tools;
@@ -14,7 +14,7 @@ mod tools;
 use std::path::Path;
 use std::time::Instant;
 
-use kmc_checker::v2::{Budget, Options, Peer, System, check};
+use kmc_checker::v2::{Budget, Options, System, check};
 use tools::Run;
 
 fn main() {
@@ -29,11 +29,15 @@ fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let sections = [
         ("peers", peers as fn(&Path)),
+        ("symmetry", members::symmetry),
+        ("families", members::spin),
+        ("windows", members::windows),
         ("large", large),
         ("scale", scale),
         ("bound", bound),
         ("cores", cores),
         ("real", notation::real),
+        ("corpus", notation::corpus),
         ("refusal", notation::refusal),
         ("growth", growth),
     ];
@@ -57,7 +61,7 @@ fn text(case: &str) -> String {
     families::text(case).unwrap_or_else(|| fail(&format!("`{case}` is not a family with its sizes")))
 }
 
-fn ours(folder: &Path, case: &str) -> (Run, String) {
+fn ours(folder: &Path, case: &str) -> (Run, Option<u32>) {
     tools::ours(folder, &text(case))
 }
 
@@ -92,7 +96,7 @@ fn peers(folder: &Path) {
         let (name, peer) = if case.starts_with("pairs") || case.starts_with("pipeline") {
             ("KMC", tools::kmc(folder))
         } else {
-            ("SPIN", tools::spin(folder, &bound))
+            ("SPIN", tools::spin(folder, bound))
         };
         match peer {
             Some(peer) => {
@@ -106,7 +110,7 @@ fn peers(folder: &Path) {
 fn large(folder: &Path) {
     header("Case, Verdict, Stored, Median time, Peak memory");
     let cases = "pairs 1 100 5,pairs 1 10 26,pairs 10 2 1,pairs 26 100 50,loops 200,pipeline 200 8,server 1000,\
-                 ring 300,philosophers 50,philosophers-deadlock 50";
+                 ring 300,ring 2000,philosophers 50,philosophers-deadlock 50";
     for case in cases.split(',') {
         println!("| `{case}` | {} |", cells(&ours(folder, case).0));
     }
@@ -114,13 +118,13 @@ fn large(folder: &Path) {
 
 fn scale(folder: &Path) {
     header("Case, Verdict, Stored, Median time, Peak memory, Time each, Memory each");
-    let (idle, _) = ours(folder, "commit 2");
-    for voters in 13..=20 {
-        let (run, _) = ours(folder, &format!("commit {voters}"));
+    let (idle, _) = ours(folder, "window 2 2");
+    for width in [13, 16, 20] {
+        let (run, _) = ours(folder, &format!("window {width} 2"));
         let each = |total: f64| total / run.stored.unwrap_or(1) as f64;
         let nanoseconds = each((run.seconds - idle.seconds) * 1e9);
         let bytes = each(run.peak_bytes.saturating_sub(idle.peak_bytes) as f64);
-        println!("| `commit {voters}` | {} | {nanoseconds:.0} ns | {bytes:.0} B |", cells(&run));
+        println!("| `window {width} 2` | {} | {nanoseconds:.0} ns | {bytes:.0} B |", cells(&run));
     }
 }
 
@@ -149,23 +153,31 @@ fn bound(_: &Path) {
     }
 }
 
+/// The same command, held to one core by `taskset` and not.
 fn cores(folder: &Path) {
     header("Work, One core, Two cores");
-    let mut twice = system("commit 17");
-    let (mut copy, count) = (twice.automata.clone(), twice.automata.len() as u32);
-    for peer in copy.iter_mut().flat_map(|it| &mut it.transitions).flat_map(|it| it.action.peers_mut()) {
-        if let Peer::Participant(partner) = peer {
-            partner.0 += count;
-        }
-    }
-    twice.automata.extend(copy);
-    let on = |threads| time(checking(&twice, &Options::default().with_threads(threads)));
-    println!("| Two groups of `commit 17` in one system | {} | {} |", on(1), on(2));
-    let one = ours(folder, "commit 17").0.seconds;
-    std::fs::copy(folder.join(tools::CASE), folder.join("copy.fsa")).expect("the case can be copied");
-    let both =
-        measure::median(folder, &[tools::OURS, "check", tools::CASE, "copy.fsa"]).expect("kmc-lsp finishes");
-    println!("| Two files of `commit 17` | {} | {} |", time(2.0 * one), time(both.seconds));
+    let row = |work: &str, args: &[&str]| {
+        let on = |cores| {
+            let command = [&["taskset", "-c", cores, tools::OURS, "check"], args].concat();
+            measure::median(folder, &command).map_or("not available".into(), |run| time(run.seconds))
+        };
+        println!("| {work} | {} | {} |", on("0"), on("0,1"));
+    };
+    let write = |name: &str, text: &str| std::fs::write(folder.join(name), text).expect("it can be written");
+    let window = members::example("sliding-window", &[("W", 3), ("InFlight", 3)]);
+    let twin = |name: &str| format!("Other{name}");
+    let names = ["Sender", "Receiver", "App", "Sending", "Acknowledged", "Expecting", "Reading"];
+    let copy = names.iter().fold(window.clone(), |text, name| text.replace(name, &twin(name)));
+    let copy: Vec<_> = copy.lines().filter(|line| !line.starts_with("const")).collect();
+    write("a.kmc", &window);
+    write("b.kmc", &window);
+    write("twice.kmc", &(window + &copy.join("\n")));
+    row("Two groups of `sliding-window`, W = 3, InFlight = 3", &["twice.kmc"]);
+    row("Two files of it", &["a.kmc", "b.kmc"]);
+    write("a.kmc", &members::example("two-phase-commit", &[]));
+    row("`two-phase-commit` with `--set N=30..40`", &["--set", "N=30..40", "a.kmc"]);
+    write("a.kmc", &members::example("sliding-window", &[("W", 5)]).replace(", capacity InFlight", ""));
+    row("The bounded search beside the abstraction: `sliding-window`, W = 5, no capacity", &["a.kmc"]);
 }
 
 /// Each tool climbs each family until a case takes it over three seconds.
@@ -184,7 +196,7 @@ fn growth(folder: &Path) {
             let case = title.replace('N', &size.to_string());
             let (run, bound) = ours(folder, &case);
             let kmc = is_running[1].then(|| tools::kmc(folder)).flatten();
-            let runs = [Some(run), kmc, is_running[2].then(|| tools::spin(folder, &bound)).flatten()];
+            let runs = [Some(run), kmc, is_running[2].then(|| tools::spin(folder, bound)).flatten()];
             let times = runs.map(|run| run.filter(|run| run.verdict != "incomplete").map(|run| run.seconds));
             for ((seconds, (_, points)), is_running) in times.iter().zip(&mut lines).zip(&mut is_running) {
                 points.extend(seconds.map(|seconds| (f64::from(size), seconds)));

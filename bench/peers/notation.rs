@@ -1,6 +1,6 @@
 //! What the notation costs: real protocols, and texts that stand for too much.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use kmc_model::{Language, NoFiles, Syntax, lower};
@@ -8,17 +8,42 @@ use kmc_syntax::source::SourceFile;
 
 use crate::{cells, header, time, tools};
 
+pub fn shared(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/corpus").join(path)
+}
+
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
+    let is_system = |path: &PathBuf| path.extension().is_some_and(|it| it == "kmc" || it == "fsa");
+    entries.map(|entry| entry.into_path()).filter(is_system).collect()
+}
+
+/// With the default options.
+pub fn corpus(folder: &Path) {
+    header("Folder, Files, Median, The slowest");
+    for name in ["real", "unbounded", "subtyping"] {
+        let timed = |path: PathBuf| {
+            let (run, _) = tools::check(folder, &[path.to_str().expect("the path is text")]);
+            (run.seconds, path.file_stem().unwrap_or_default().display().to_string())
+        };
+        let mut times: Vec<_> = files(&shared(name)).into_iter().map(timed).collect();
+        times.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let slowest: Vec<_> = times.iter().take(2).map(|it| format!("`{}` {}", it.1, time(it.0))).collect();
+        let median = times.get(times.len() / 2).map_or("not available".into(), |it| time(it.0));
+        println!("| {name}/ | {} | {median} | {} |", times.len(), slowest.join(", "));
+    }
+}
+
 pub fn real(folder: &Path) {
     header("File, Verdict, Stored, Median time, Peak memory, Expanded after an edit");
-    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/real");
-    let entries = examples.read_dir().expect("the examples can be listed");
-    let mut paths: Vec<_> = entries.map(|entry| entry.expect("the folder can be read").path()).collect();
-    paths.retain(|path| path.extension().is_some_and(|it| it == "kmc"));
-    paths.sort();
-    for path in paths {
+    for path in files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/real")) {
         let text = std::fs::read_to_string(&path).expect("the file can be read");
         let name = path.file_stem().unwrap_or_default().display();
-        println!("| `{name}` | {} | {} |", cells(&tools::ours(folder, &text).0), time(expanding(&text)));
+        println!(
+            "| `{name}` | {} | {} |",
+            cells(&tools::check(folder, &[path.to_str().expect("the path is text")]).0),
+            time(expanding(&text))
+        );
     }
 }
 
