@@ -4,7 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::step::Step;
 use crate::tuning::Tuning;
+
+/// About what a step takes while its path is made into a trace and then reported. That is done to
+/// one path at a time.
+pub(crate) const WORKING_STEP_BYTES: usize = 160;
+/// What a step of every path takes: the copies of its trace in outcomes and reports.
+pub(crate) const KEPT_STEP_BYTES: usize = 4 * size_of::<Step>();
 
 /// Why work stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

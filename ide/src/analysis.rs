@@ -41,8 +41,9 @@ impl Analysis<'_> {
 
     /// For a system that is safe at `bound`, or without one.
     pub fn capacities(&self, system: &System, bound: Option<u32>) -> Capacities {
-        let is_finite = system.written_queues().iter().all(|&it| system.discipline(it).capacity.is_some());
-        bound.map_or(Ok(is_finite.then(Vec::new)), |bound| checker::capacities(system, bound, &self.budget()))
+        bound.map_or(Ok(system.is_finite().then(Vec::new)), |bound| {
+            checker::capacities(system, bound, &self.budget())
+        })
     }
 
     pub fn options(&self) -> Options<'_> {

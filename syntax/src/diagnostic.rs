@@ -30,6 +30,7 @@ codes! {
     StarvedReceive "starved-receive",
     DeadTransition "dead-transition",
     LimitReached "limit-reached",
+    AsymmetricFamily "asymmetric-family",
     Syntax "syntax",
     UnknownParticipant "unknown-participant",
     DuplicateParticipant "duplicate-participant",
@@ -75,6 +76,7 @@ impl Code {
                 | Self::StarvedReceive
                 | Self::DeadTransition
                 | Self::LimitReached
+                | Self::AsymmetricFamily
                 | Self::Syntax
                 | Self::AmbiguousChoice
                 | Self::UnsupportedFeature

@@ -22,7 +22,7 @@ fn each_family_has_its_bound_proof_and_size() {
         ("pipeline 200 8", 1, kmc, 3_202),
         ("loops 200", 1, kmc, 2_189),
         ("ring 300", 1, kmc, 45_150),
-        ("commit 13", 1, kmc, 57_387),
+        ("commit 13", 1, kmc, 507),
         ("window 16 2", 16, kmc, 622_590),
         ("server 1000", 1, reduction, 4_000),
         ("philosophers 8", 1, reduction, 576),
@@ -72,7 +72,7 @@ fn bounds_that_cannot_suffice_are_not_searched() {
 
 #[test]
 fn a_limit_gives_unknown_and_never_a_guess() {
-    let system = kmc_model::read_text("a.kmc", &families::text("commit 30").unwrap()).models.remove(0).system;
+    let system = kmc_model::read_text("a.kmc", &crate::unlike_voters()).models.remove(0).system;
     let cancel = Cancel::default();
     cancel.cancel();
     for (budget, limit) in [
@@ -88,11 +88,7 @@ fn a_limit_gives_unknown_and_never_a_guess() {
 #[test]
 fn a_limit_does_not_lose_a_fault_that_is_already_certain() {
     // The first branch is a fault at once; the other leads to more than the memory allows.
-    let text = families::text("commit 30").unwrap().replacen(
-        "q0 1 ! prepare",
-        "q0 1 ! typo lost\nq0 1 ! prepare",
-        1,
-    );
+    let text = crate::unlike_voters().replacen("q0 1 ! prepare", "q0 1 ! typo lost\nq0 1 ! prepare", 1);
     let system = kmc_model::read_text("a.kmc", &text).models.remove(0).system;
     let outcome = check(&system, &Options::default(), &Budget::new(None, Some(200 << 10), Cancel::default()));
     assert_eq!((outcome.verdict, outcome.findings.len()), (Verdict::Unsafe, 1));

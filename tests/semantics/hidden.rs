@@ -1,7 +1,7 @@
 //! A summary claims no more than was searched: it says when errors may be missing, and names a
 //! bound only if that is the bound of every error.
 
-use crate::{Checked, families};
+use crate::Checked;
 use kmc_syntax::diagnostic::Code;
 
 const TYPO: &str = "X: Y!oops; end  Y: X?ok; end\n";
@@ -37,7 +37,7 @@ fn memory_that_hides_errors_is_named() {
     let tight = Checked::within(&text, 8, 2 << 20);
     assert_eq!(
         summary(&tight),
-        "unsafe: 1 error, found at bound k = 1; there may be more, since the memory limit of 2 MiB ran out"
+        "unsafe: 5 errors, found at bound k = 1; there may be more, since the memory limit of 2 MiB ran out"
     );
     // Long traces are worked on one at a time, so many of them fit.
     assert_eq!(summary(&Checked::within(&text, 8, 16 << 20)), "unsafe: 41 errors, found at bound k = 1");
@@ -53,11 +53,7 @@ fn the_cap_on_causes_is_told_even_past_the_cap_on_diagnostics() {
 
 #[test]
 fn the_cap_on_configurations_is_told() {
-    let text = families::text("commit 30").unwrap().replacen(
-        "q0 1 ! prepare",
-        "q0 1 ! typo lost\nq0 1 ! prepare",
-        1,
-    );
+    let text = crate::unlike_voters().replacen("q0 1 ! prepare", "q0 1 ! typo lost\nq0 1 ! prepare", 1);
     assert!(summary(&Checked::new(&text)).ends_with(CAPPED));
 }
 

@@ -24,6 +24,7 @@ mod reference;
 mod replay_declared;
 mod slips;
 mod spin;
+mod symmetry;
 mod truths;
 #[path = "../common/world.rs"]
 mod world;
@@ -82,4 +83,14 @@ impl Checked {
     fn errors(&self) -> Vec<&Diagnostic> {
         self.report.diagnostics.iter().filter(|found| found.severity == Severity::Error).collect()
     }
+}
+
+/// `commit 30`, which stays exponential because each voter has another number of unreachable states.
+fn unlike_voters() -> String {
+    let text = families::text("commit 30").unwrap();
+    let padded = |(index, part): (usize, &str)| {
+        let spare: String = (0..index).map(|state| format!("spare{state} 0 ! yes spare{state}\n")).collect();
+        part.replace(".marking", &format!("{spare}.marking"))
+    };
+    text.split_inclusive(".end").enumerate().map(padded).collect()
 }

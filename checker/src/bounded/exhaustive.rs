@@ -150,7 +150,8 @@ fn jam_at<'a>(
         search.walk.skip_to(path, effort)?;
         Ok(search.first_jam(None, effort)?.map(|jam| (search, jam)))
     };
-    let near = earlier.map(|path| effort.lend(NEAR_SHARE, |effort| search(Sequence::NearestFirst, path, effort)));
+    let near =
+        earlier.map(|path| effort.lend(NEAR_SHARE, |effort| search(Sequence::NearestFirst, path, effort)));
     match near.transpose()?.flatten().flatten() {
         Some(found) => Ok(Some(found)),
         None => search(Sequence::DeepestFirst, &[], effort),

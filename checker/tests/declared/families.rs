@@ -4,6 +4,9 @@ use fastrand::Rng;
 
 use crate::protocol::*;
 
+/// A participant and one of its states.
+type Where = (usize, usize);
+
 /// How a participant talks to the members.
 #[derive(Clone, Copy, PartialEq)]
 enum Manner {
@@ -111,7 +114,7 @@ impl Maker<'_> {
         }
     }
 
-    fn condition(&self, condition: &mut Condition, origins: &[((usize, usize), (usize, usize))]) {
+    fn condition(&self, condition: &mut Condition, origins: &[(Where, Where)]) {
         match condition {
             Condition::At(places) => {
                 *places = origins.iter().filter(|it| places.contains(&it.0)).map(|it| it.1).collect()

@@ -1,6 +1,7 @@
 //! From the checker's lints and findings to diagnostics: one file a code.
 
 mod assertion_failed;
+mod asymmetric_family;
 mod blocked_send;
 mod dead_transition;
 mod draft;
@@ -69,6 +70,7 @@ pub(super) fn collect(words: &Words, outcome: Option<&Outcome>, limits: &Limits,
         diagnostic
     });
     found.add(outcome.limit, |limit| limit_reached::diagnostic(words, limit, outcome, limits));
+    found.add(asymmetric_family::families(words, outcome), |it| asymmetric_family::diagnostic(words, it));
 }
 
 fn diagnostic(words: &Words, finding: &Finding, outcome: &Outcome) -> Diagnostic {

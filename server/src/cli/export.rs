@@ -205,7 +205,7 @@ fn verdict(lowered: &Lowered, model: &Model, args: &Args) -> Step<Report> {
 /// It counts only for queues without a capacity.
 fn least_bound(lowered: &Lowered, model: &Model, args: &Args) -> Step<u32> {
     let system = &model.system;
-    if system.written_queues().into_iter().all(|queue| system.discipline(queue).capacity.is_some()) {
+    if system.is_finite() {
         return Ok(1);
     }
     let report = verdict(lowered, model, args)?;

@@ -1,21 +1,21 @@
 //! Shortest paths in the graph that a search has stored so far.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use super::{Search, UNFOLLOWED};
-use crate::budget::Limit;
+use crate::budget::{KEPT_STEP_BYTES, Lease, Limit, WORKING_STEP_BYTES};
 use crate::declared::tables::Firing;
 use crate::step;
 use crate::storage::Node;
-
-/// About what a step takes while its path is made into a trace and then reported.
-const STEP_BYTES: usize = 160;
 
 /// A breadth-first tree over the stored nodes.
 pub(crate) struct Paths<'s> {
     search: &'s Search<'s>,
     /// By node: its parent and its depth.
     parents: Vec<Option<(Node, u32)>>,
+    /// The steps of the paths so far, with their memory.
+    kept: RefCell<(usize, Lease<'s>)>,
 }
 
 impl<'s> Paths<'s> {
@@ -35,7 +35,7 @@ impl<'s> Paths<'s> {
                 });
             }
         }
-        Ok(Self { search, parents })
+        Ok(Self { search, parents, kept: RefCell::new((0, search.budget.lease())) })
     }
 
     fn parent(&self, node: Node) -> (Node, u32) {
@@ -49,7 +49,9 @@ impl<'s> Paths<'s> {
     /// A real execution, which ends in the very arrangement that is stored.
     pub fn to(&self, mut node: Node) -> Result<Vec<Firing>, Limit> {
         let search = self.search;
-        search.budget.lease().hold(self.depth(node) as usize * STEP_BYTES)?;
+        let (length, (kept, lease)) = (self.depth(node) as usize, &mut *self.kept.borrow_mut());
+        *kept += length;
+        lease.hold(*kept * KEPT_STEP_BYTES + length * WORKING_STEP_BYTES)?;
         let mut steps = Vec::new();
         while node != 0 {
             let (parent, _) = self.parent(node);

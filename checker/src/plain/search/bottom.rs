@@ -1,4 +1,4 @@
-//! Judges a component that no edge leaves.
+//! Judges a component that no edge leaves, and that therefore has every node from its root on.
 //!
 //! Whoever never moves in it has the same state and the same incoming queues at every node, and a
 //! queue that is never read is never written, since the component is cyclic. So the root and the
@@ -28,7 +28,7 @@ pub(crate) struct Bottom {
 #[derive(Default)]
 pub(super) struct Survey {
     root: Option<Node>,
-    nodes: usize,
+    end: Node,
     varying: Vec<u64>,
 }
 
@@ -36,8 +36,7 @@ impl Search<'_> {
     /// Goes on with an ignored participant if there is one. Otherwise finishes the component, and
     /// returns it if something is amiss.
     pub(super) fn examine_bottom(&mut self, root: Node) -> Result<Option<Bottom>, Limit> {
-        let first = self.open.partition_point(|&node| node < root);
-        let (has_moved, is_read) = self.activity(root, first)?;
+        let (has_moved, is_read) = self.activity(root)?;
         let (rules, words) = (&self.rules, &*self.store.get(root).into_owned());
         let at = rules.layout.of(words);
         let view = rules.net.view(&at);
@@ -55,7 +54,7 @@ impl Search<'_> {
         let is_unread = |&link: &u32| !is_read[link as usize] && view.owes_read(link);
         let unread: Vec<_> = (0..is_read.len() as u32).filter(is_unread).collect();
         self.fuel -= (has_moved.len() + is_read.len()) as isize;
-        if is_ignored && self.wake(root, first, &has_moved)? {
+        if is_ignored && self.wake(root, &has_moved)? {
             return Ok(None);
         }
         if !self.may_starve && has_moved.contains(&true) {
@@ -67,7 +66,6 @@ impl Search<'_> {
         Ok(is_amiss.then_some(Bottom { root, is_cut, has_moved, waiting, unread }))
     }
 
-    /// No edge leaves the component, so it has every node from its root on.
     fn skips_a_receive(&self, root: Node) -> bool {
         let (net, is_taken) = (self.rules.net, |id: u32| self.last_fired[id as usize] > root);
         net.system.automata.iter().enumerate().any(|(participant, automaton)| {
@@ -78,25 +76,23 @@ impl Search<'_> {
         })
     }
 
-    /// Who moves and which links are read among `open[first..]`. Every move changes the length of
+    /// Who moves and which links are read in the component. Every move changes the length of
     /// a queue, and a length that varies around a cycle is changed from both ends.
-    fn activity(&mut self, root: Node, first: usize) -> Result<(Vec<bool>, Vec<bool>), Limit> {
+    fn activity(&mut self, root: Node) -> Result<(Vec<bool>, Vec<bool>), Limit> {
         let (net, at_root) = (self.rules.net, self.store.get(root));
         if self.survey.root != Some(root) {
-            self.survey = Survey { root: Some(root), nodes: 1, varying: vec![0; at_root.len()] };
+            self.survey = Survey { root: Some(root), end: root + 1, varying: vec![0; at_root.len()] };
         }
-        let surveyed = std::mem::replace(&mut self.survey.nodes, self.open.len() - first);
-        let varying = &mut self.survey.varying;
-        for nodes in self.open[first + surveyed..].chunks(1 << 16) {
-            self.budget.poll()?;
-            for &node in nodes {
-                for ((varying, word), at_root) in
-                    varying.iter_mut().zip(&*self.store.get(node)).zip(&*at_root)
-                {
-                    *varying |= word ^ at_root;
-                }
+        for node in std::mem::replace(&mut self.survey.end, self.store.len())..self.store.len() {
+            if node % (1 << 16) == 0 {
+                self.budget.poll()?;
+            }
+            let varying = self.survey.varying.iter_mut();
+            for ((varying, word), at_root) in varying.zip(&*self.store.get(node)).zip(&*at_root) {
+                *varying |= word ^ at_root;
             }
         }
+        let varying = &self.survey.varying;
         let is_read: Vec<_> =
             (0..net.links.len() as u32).map(|l| self.rules.layout.length(varying, l) != 0).collect();
         let mut has_moved = vec![false; net.participants()];
@@ -107,9 +103,8 @@ impl Search<'_> {
     }
 
     /// Expands, at some node of the component, a participant that has not moved in it.
-    fn wake(&mut self, root: Node, first: usize, has_moved: &[bool]) -> Result<bool, Limit> {
-        for at in first..self.open.len() {
-            let node = self.open[at];
+    fn wake(&mut self, root: Node, has_moved: &[bool]) -> Result<bool, Limit> {
+        for node in root..self.store.len() {
             let words = &self.store.get(node).into_owned();
             if let Some(pick) =
                 self.agenda.pick_among(&self.rules, words, &mut self.members, |p| !has_moved[p])

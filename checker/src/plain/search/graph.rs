@@ -5,9 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::{Members, NOBODY, Search};
-use crate::budget::Limit;
+use crate::budget::{KEPT_STEP_BYTES, Limit, WORKING_STEP_BYTES};
 use crate::plain::net::MoveId;
-use crate::step::Step;
 use crate::storage::Node;
 
 /// Scratch space for listing edges.
@@ -45,12 +44,6 @@ impl<'s> Edges<'s> {
         &self.edges
     }
 }
-
-/// About what a step takes while its path is made into a trace and then reported. That is done to
-/// one path at a time.
-const WORKING_STEP_BYTES: usize = 160;
-/// What a step of every path takes: the copies of its trace in outcomes and reports.
-const KEPT_STEP_BYTES: usize = 4 * size_of::<Step>();
 
 /// A shortest stored path to one of several nodes.
 pub(crate) struct Path {

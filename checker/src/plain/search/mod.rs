@@ -11,6 +11,7 @@ mod offers;
 mod rules;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -66,8 +67,8 @@ pub(crate) struct Search<'a> {
     members: Members,
     demotions: Vec<Demotion>,
     pending: Vec<(Node, MoveId)>,
-    /// The nodes of unfinished components, ascending.
-    open: Vec<Node>,
+    /// The nodes of unfinished components, as ascending runs.
+    open: Vec<Range<Node>>,
     /// The root of each unfinished component, doubled, plus one if an edge leaves the component.
     roots: Vec<u32>,
     /// A bit for each node whose component is finished.
@@ -169,7 +170,7 @@ impl<'a> Search<'a> {
 
     fn refuel(&mut self) -> Result<(), Limit> {
         self.fuel = 1 << 14;
-        let stacks = self.pending.len() * 8 + (self.open.len() + self.roots.len()) * 4;
+        let stacks = (self.pending.len() + self.open.len()) * 8 + self.roots.len() * 4;
         self.stack_bytes = self.stack_bytes.max(stacks);
         let graph =
             self.store.bytes() + self.seeds.len() * 2 + self.finished.len() * 8 + self.late_seeds.len() * 80;
@@ -189,7 +190,10 @@ impl<'a> Search<'a> {
         let (node, is_new) = self.store.insert(words, prepared);
         if is_new {
             self.seeds.push(pick.map_or(NOBODY, |pick| pick.seed));
-            self.open.push(node);
+            match self.open.last_mut() {
+                Some(run) if run.end == node => run.end += 1,
+                _ => self.open.push(node..node + 1),
+            }
             self.roots.push(node * 2);
             if node % 64 == 0 {
                 self.finished.push(0);
@@ -235,8 +239,13 @@ impl<'a> Search<'a> {
 
     #[inline]
     fn finish_component(&mut self, root: Node) {
-        while let Some(node) = self.open.pop_if(|node| *node >= root) {
-            self.finished[node as usize / 64] |= 1 << (node % 64);
+        while let Some(run) = self.open.pop_if(|run| run.end > root) {
+            for node in run.start.max(root)..run.end {
+                self.finished[node as usize / 64] |= 1 << (node % 64);
+            }
+            if run.start < root {
+                self.open.push(run.start..root);
+            }
         }
         self.roots.pop();
         self.note_exit(1);

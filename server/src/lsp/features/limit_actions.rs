@@ -97,8 +97,7 @@ pub fn choices(cx: &Context, span: Span) -> Vec<CodeAction> {
 }
 
 fn is_finite(model: &Model) -> bool {
-    let queues = model.system.written_queues();
-    !queues.is_empty() && queues.iter().all(|&it| model.system.discipline(it).capacity.is_some())
+    !model.system.written_queues().is_empty() && model.system.is_finite()
 }
 
 fn run(view: &View, title: String, name: &str, argument: impl Serialize) -> CodeAction {
