@@ -1,7 +1,10 @@
 //! The one place that runs the checker, for the command line, the server and the trials of fixes.
 
+use std::collections::BTreeMap;
+
 use kmc_checker::v2::{
-    self as checker, Budget, Cancel, Limit, Memo, Options, Outcome, Progress, Queue, System,
+    self as checker, Action, Budget, Cancel, Limit, Memo, Options, Outcome, Progress, Queue, System,
+    TransitionId, Verdict,
 };
 use kmc_model::Model;
 use kmc_report::{Limits, Report};
@@ -44,6 +47,38 @@ impl Analysis<'_> {
         bound.map_or(Ok(system.is_finite().then(Vec::new)), |bound| {
             checker::capacities(system, bound, &self.budget())
         })
+    }
+
+    /// Capacities for a program to use: the system is safe with them declared, and does nothing
+    /// that it could not do without them. Empty if there are none.
+    pub fn proved_capacities(
+        &self,
+        system: &System,
+        bound: Option<u32>,
+    ) -> Result<BTreeMap<Queue, u32>, Limit> {
+        let mut proved: BTreeMap<_, _> = self.capacities(system, bound)?.into_iter().flatten().collect();
+        // A full queue would enable an `else` beside a send to it.
+        for (id, transition) in system.transitions() {
+            let Action::Else(rivals) = &transition.action else { continue };
+            let rivals = rivals.iter().map(|&index| TransitionId { index, ..id });
+            for send in rivals.filter(|&rival| system.transition(rival).action.is_send()) {
+                system.queue(send).and_then(|queue| proved.remove(&queue));
+            }
+        }
+        if proved.is_empty() {
+            return Ok(proved);
+        }
+        let mut sized = system.clone();
+        for (&queue, &capacity) in &proved {
+            let mut discipline = system.discipline(queue);
+            discipline.capacity = Some(capacity);
+            sized.declare(queue, discipline);
+        }
+        match self.search(&sized) {
+            Outcome { verdict: Verdict::Safe, .. } => Ok(proved),
+            Outcome { verdict: Verdict::Unknown, limit: Some(limit), .. } => Err(limit),
+            _ => Ok(BTreeMap::new()),
+        }
     }
 
     pub fn options(&self) -> Options<'_> {

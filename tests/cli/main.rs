@@ -6,6 +6,7 @@ mod common;
 mod capacities;
 mod compat;
 mod corpus;
+mod description;
 mod dot;
 mod encodings;
 mod examples;

@@ -18,7 +18,7 @@ use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_kmc-lsp");
 
-/// Whether the SARIF schema or Mermaid's parser accepts all these texts; `None` after a skip.
+/// Whether a JSON Schema or Mermaid's parser accepts all these texts; `None` after a skip.
 pub fn validates(format: &str, texts: &[String]) -> Option<Result<(), String>> {
     let tools = root().join("tests/formats");
     if !needs("the result of `npm ci --prefix tests/formats`", tools.join("node_modules").is_dir()) {

@@ -2,6 +2,7 @@
 
 pub mod dot;
 pub mod mermaid;
+pub mod parts;
 pub mod promela;
 pub mod svg;
 

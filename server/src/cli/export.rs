@@ -1,11 +1,12 @@
 //! `kmc-lsp export`. The result goes to standard output or a file, and everything else to standard error.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
-use kmc_checker::v2::ParticipantId;
+use kmc_checker::v2::{ParticipantId, Queue};
 use kmc_model::{Lowered, Model};
 use kmc_report::chart::Chart;
 use kmc_report::export::{dot, mermaid, promela, svg};
@@ -17,7 +18,7 @@ use super::args::{Reading, Search, bound};
 use super::exit::Exit;
 use super::output::YELLOW;
 use super::variation::Variation;
-use super::{input, interrupt, output, search, text};
+use super::{description, input, interrupt, json, output, search, text};
 use crate::save;
 
 /// The rows of a drawn trace, after folding.
@@ -74,6 +75,8 @@ enum Target {
     Promela,
     /// A counterexample as a sequence chart
     Svg,
+    /// The expanded system with its verdict, for other tools
+    Json,
 }
 
 /// An error has been reported already, and only its status is left.
@@ -130,6 +133,11 @@ fn export(args: &Args) -> Step<String> {
         Target::Mermaid => Ok(mermaid::chart(&counterexample(&lowered, model, args)?, MOST_ROWS)),
         Target::Svg => {
             Ok(svg::chart(&counterexample(&lowered, model, args)?, &svg::Theme::light(), MOST_ROWS))
+        }
+        Target::Json => {
+            let report = verdict(&lowered, model, args)?;
+            let proved = proved_capacities(&lowered, model, &report, args)?;
+            Ok(description::text(&lowered.sources, model, &report, &proved))
         }
         Target::Promela => {
             let bound = args.bound.map_or_else(|| least_bound(&lowered, model, args), Ok)?;
@@ -199,6 +207,25 @@ fn source(lowered: &Lowered, model: &Model, only: Option<ParticipantId>, style: 
 fn verdict(lowered: &Lowered, model: &Model, args: &Args) -> Step<Report> {
     let (report, _) = search::analyse(lowered, model, &args.search, search::cores());
     if interrupt::happened() { Err(Exit::Interrupted) } else { Ok(report) }
+}
+
+fn proved_capacities(
+    lowered: &Lowered,
+    model: &Model,
+    report: &Report,
+    args: &Args,
+) -> Step<BTreeMap<Queue, u32>> {
+    let proved = search::proved_capacities(lowered, model, report, &args.search);
+    if interrupt::happened() {
+        return Err(Exit::Interrupted);
+    }
+    Ok(proved.unwrap_or_else(|limit| {
+        let limit = json::limit_name(limit);
+        output::write_aside(&format!(
+            "{YELLOW}warning{YELLOW:#}: the search for capacities ran out of {limit}, so the queues stay as declared\n"
+        ));
+        BTreeMap::new()
+    }))
 }
 
 /// For an unsafe system, that is the bound at which its fault shows.

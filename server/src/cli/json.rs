@@ -96,7 +96,7 @@ struct Related<'a> {
 }
 
 #[derive(Serialize)]
-struct Location<'a> {
+pub struct Location<'a> {
     /// Only where a system has several files.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<Cow<'a, str>>,
@@ -118,7 +118,7 @@ struct Step<'a> {
 }
 
 #[derive(Serialize)]
-struct Ends<'a> {
+pub struct Ends<'a> {
     /// `channel`, `mailbox` or `queue`. Only a channel has a sender; the others have `*`.
     kind: &'static str,
     from: &'a str,
@@ -180,7 +180,7 @@ pub fn capacities(model: &Model, capacities: Option<Capacities>) -> Option<Vec<C
     Some(capacities?.ok()??.into_iter().map(entry).collect())
 }
 
-fn ends(model: &Model, queue: Queue) -> Ends<'_> {
+pub fn ends(model: &Model, queue: Queue) -> Ends<'_> {
     let name = |id| &*model.participant(id).name;
     let (kind, from, to) = match queue {
         Queue::Channel(channel) => ("channel", name(channel.from), name(channel.to)),
@@ -191,12 +191,20 @@ fn ends(model: &Model, queue: Queue) -> Ends<'_> {
 }
 
 fn assertion<'a>(location: Location<'a>, model: &'a Model, result: &'a AssertionResult) -> Assertion<'a> {
-    let (result, trace) = match result {
-        AssertionResult::Holds { example } => ("holds", example.as_deref().unwrap_or_default()),
-        AssertionResult::Fails { trace } => ("fails", &trace[..]),
-        _ => ("unknown", &[][..]),
+    let trace = match result {
+        AssertionResult::Holds { example } => example.as_deref().unwrap_or_default(),
+        AssertionResult::Fails { trace } => &trace[..],
+        _ => &[][..],
     };
-    Assertion { location, result, trace: Trace(model, trace) }
+    Assertion { location, result: result_name(result), trace: Trace(model, trace) }
+}
+
+pub fn result_name(result: &AssertionResult) -> &'static str {
+    match result {
+        AssertionResult::Holds { .. } => "holds",
+        AssertionResult::Fails { .. } => "fails",
+        _ => "unknown",
+    }
 }
 
 /// Writes a value and a newline, a piece at a time.
@@ -263,7 +271,7 @@ fn entry<'a>(sources: &'a Sources, model: &'a Model, diagnostic: &'a Diagnostic)
     }
 }
 
-fn location(sources: &Sources, span: Span) -> Location<'_> {
+pub fn location(sources: &Sources, span: Span) -> Location<'_> {
     let file = sources.file(span.file);
     let ((line, column), (end_line, end_column)) = (file.line_column(span.start), file.line_column(span.end));
     let file = (sources.files.len() > 1).then(|| file.path.to_string_lossy());

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod compat;
+mod description;
 mod excerpt;
 mod exit;
 mod explain;

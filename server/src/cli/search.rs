@@ -1,6 +1,8 @@
 //! Runs the checker as the flags ask, with a progress line and until Ctrl-C.
 
-use kmc_checker::v2::{Outcome, Progress};
+use std::collections::BTreeMap;
+
+use kmc_checker::v2::{Limit, Outcome, Progress, Queue};
 use kmc_ide::analysis::{Analysis, Capacities};
 use kmc_model::{Lowered, Model};
 use kmc_report::{Report, Status};
@@ -34,4 +36,18 @@ pub fn analyse(
 pub fn capacities(model: &Model, report: &Report, search: &Search) -> Option<Capacities> {
     let analysis = Analysis::new(search.spending.limits(), interrupt::watch());
     (report.status == Status::Safe).then(|| analysis.capacities(&model.system, report.bound))
+}
+
+/// As [`Analysis::proved_capacities`]. Only a safe system has any.
+pub fn proved_capacities(
+    lowered: &Lowered,
+    model: &Model,
+    report: &Report,
+    search: &Search,
+) -> Result<BTreeMap<Queue, u32>, Limit> {
+    match report.status {
+        Status::Safe => Analysis::new(search.limits(lowered), interrupt::watch())
+            .proved_capacities(&model.system, report.bound),
+        _ => Ok(BTreeMap::new()),
+    }
 }
