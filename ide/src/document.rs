@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
+use kmc_checker::v2::ParticipantId;
 use kmc_model::{Language, signature};
 use kmc_model::{Lowered, Notation};
 use kmc_syntax::diagnostic::Edit;
 use kmc_syntax::kmc;
 use kmc_syntax::names::is_blank;
 use kmc_syntax::source::{FileId, SourceFile, Span};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy)]
 pub(super) struct Document<'a> {
@@ -163,9 +165,26 @@ pub(super) fn language(lowered: &Lowered, file: FileId) -> Language {
 }
 
 /// How a `.kmc` file writes a message, which a graph in its system may have spelt with parentheses.
-pub(super) fn speller(lowered: &Lowered) -> fn(&str) -> Cow<'_, str> {
-    let has_graph = lowered.sources.files.iter().any(|file| Language::of(&file.path) == Language::Dot);
-    if has_graph { signature } else { |spelling| spelling.into() }
+pub(super) struct Speller<'a> {
+    /// The spellings that graphs use.
+    drawn: FxHashSet<&'a str>,
+}
+
+impl<'a> Speller<'a> {
+    pub fn new(lowered: &'a Lowered) -> Self {
+        let mut drawn = FxHashSet::default();
+        for model in &lowered.models {
+            let is_graph = |&id: &ParticipantId| lowered.dot(model.participant(id).header.file).is_some();
+            let steps =
+                model.system.participants().filter(is_graph).flat_map(|id| model.system.transitions_of(id));
+            drawn.extend(steps.filter_map(|(_, step)| Some(model.message(step.action.message()?))));
+        }
+        Self { drawn }
+    }
+
+    pub fn spell<'t>(&self, spelling: &'t str) -> Cow<'t, str> {
+        if self.drawn.contains(spelling) { signature(spelling) } else { spelling.into() }
+    }
 }
 
 pub(super) fn meets(a: Span, b: Span) -> bool {

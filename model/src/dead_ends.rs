@@ -26,6 +26,7 @@ pub(super) fn doubt(builder: &mut Builder, mentions: &[(Span, StateId)], initial
     let draft = &*builder.current();
     let mut is_left = vec![false; draft.states.len()];
     draft.transitions.iter().for_each(|(from, ..)| is_left[from.index()] = true);
+    draft.extras.steps.iter().for_each(|(from, ..)| is_left[from.index()] = true);
     let name = |state: usize| draft.states[state].name.as_deref().unwrap_or_default();
     let live = || (0..is_left.len()).filter(|&state| is_left[state]);
     let loosely = |state: usize| name(state).trim_end_matches([';', ',', '.', ':']).to_lowercase();

@@ -65,9 +65,15 @@ impl Entry {
     }
 }
 
+/// `Worker[2]` as `Worker` and 2.
+pub(crate) fn split_member(name: &str) -> Option<(&str, i64)> {
+    let (family, index) = name.strip_suffix(']')?.split_once('[')?;
+    Some((family, index.parse().ok()?))
+}
+
 #[derive(Default)]
 pub(crate) struct Directory {
-    /// The participants and their families in order, then the queues.
+    /// The participants and their families in order, then the families that graphs make up, then the queues.
     pub entries: Vec<Entry>,
     by_name: Vec<Option<u32>>,
     pub participants: u32,
@@ -80,7 +86,8 @@ impl Directory {
         let name = entry.name as usize;
         self.by_name.resize(self.by_name.len().max(name + 1), None);
         self.by_name[name].get_or_insert(self.entries.len() as u32);
-        *if entry.is_queue { &mut self.queues } else { &mut self.participants } = entry.ids().end;
+        let count = if entry.is_queue { &mut self.queues } else { &mut self.participants };
+        *count = entry.ids().end.max(*count);
         self.entries.push(entry);
     }
 

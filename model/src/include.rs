@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::NoFiles;
 use super::builder::Builder;
-use super::{Language, Loader, Overrides, Parsed, declare, directive, syntax};
+use super::{Language, Loader, Overrides, Parsed, declare, directive, dot, syntax};
 use crate::link::{Content, Part, link};
 use crate::symbols::Symbols;
 use crate::{Expected, Lowered, Notation};
@@ -95,7 +95,10 @@ impl<'l> Parts<'l> {
         let id = FileId(self.files.len() as u32);
         let content = content.unwrap_or_else(|| parse(&file, id).unwrap_or_else(Content::Refused));
         let comments = if let Content::Kmc(parse) = &content { parse.comments() } else { &[] };
-        let directives = directive::read(&file.text, comments, &mut self.problems);
+        let mut directives = directive::read(&file.text, comments, &mut self.problems);
+        if let Content::Dot(parse) = &content {
+            directives.declarations = dot::declarations(parse, &mut self.problems);
+        }
         if given {
             self.max_bound = self.max_bound.or(directives.max_bound);
             self.expected = self.expected.or(directives.expected);

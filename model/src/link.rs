@@ -33,7 +33,7 @@ pub(crate) enum Content {
 pub(crate) struct Part {
     pub file: FileId,
     pub content: Content,
-    /// The declarations in its comments.
+    /// The declarations in its comments, or in the note of a graph.
     pub comments: Vec<Parse>,
 }
 
@@ -107,6 +107,8 @@ impl Linker<'_, '_> {
         let mailboxes = plans.mailboxes(directory.participants);
         let partners = builder.resolve_partners(&directory, &mailboxes);
         let (mut automata, mut participants) = builder.assemble(&directory, &partners);
+        let names = (&mut resolver.program.silent_steps, &mut resolver.program.marks);
+        let drawn_marks = builder.add_extras(&directory, names, &mut automata, &mut participants);
         let program = &resolver.program;
         let expansion = expand::expand(
             program,
@@ -127,7 +129,7 @@ impl Linker<'_, '_> {
             ..Model::default()
         };
         let marks = Marks::new(
-            resolver.known_marks(builder),
+            drawn_marks.into_iter().map(|mark| (mark, None)).chain(resolver.known_marks(builder)).collect(),
             expansion.starts,
             has_named_states(&resolver, &directory),
         );
@@ -146,7 +148,7 @@ impl Linker<'_, '_> {
                     self.builder.lost_definition |= parse.lost_definition();
                     self.builder.symbols().into_iter().for_each(|it| it.comments.extend(parse.comments()));
                 }
-                Content::Dot(_) => self.builder.by_signature = true,
+                Content::Dot(_) => _ = self.builder.synonyms.get_or_insert_default(),
                 Content::Refused(problem) => {
                     let span = Span { file: part.file, ..problem.span };
                     self.builder.problems.push(Diagnostic { span, ..(**problem).clone() });

@@ -1,6 +1,7 @@
 //! Finds whom each action talks to, and words the errors about participants' names.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use kmc_checker::v2::{Direction, ParticipantId, Peer};
 use kmc_syntax::diagnostic::{Code, Diagnostic};
@@ -9,7 +10,7 @@ use kmc_syntax::problems::Problems;
 use kmc_syntax::source::Span;
 
 use super::builder::Draft;
-use crate::directory::Directory;
+use crate::directory::{Directory, split_member};
 use crate::interner::Interner;
 
 /// How many further uses of an unknown name are pointed at. The fix changes them all.
@@ -68,18 +69,21 @@ impl Names {
         let mut partners = Vec::with_capacity(draft.actions.len());
         for action in &draft.actions {
             let (span, spelling) = (action.source.partner, &names.names[action.partner as usize]);
-            let by_number = || {
-                let index = number(spelling)?.checked_add(draft.numbered_from? as usize)?;
-                drafts.get(index)?.family.is_none().then_some(index)
+            let counted = |among: Range<usize>| {
+                among.into_iter().nth(number(spelling)?).filter(|&index| drafts[index].family.is_none())
             };
+            let in_file = || counted(draft.numbered.clone()?);
+            // In a file of several machines, a machine's own number is a slip.
+            let may_cross = |file: &Range<usize>| file.len() == 1 || in_file().is_none();
             // A name comes first. A number counts within its own file, and only where that gives no
-            // partner is it the name of an unnamed machine in another.
+            // partner does it count across the files.
             let by_name = directory.position(action.partner);
             let found = by_name
                 .filter(|&index| drafts.get(index).is_none_or(|it| it.named))
-                .or_else(|| by_number().filter(|&index| index != owner))
+                .or_else(|| in_file().filter(|&index| index != owner))
                 .or(by_name)
-                .or_else(by_number);
+                .or_else(|| draft.numbered.clone().filter(may_cross).and_then(|_| counted(0..drafts.len())))
+                .or_else(in_file);
             let found = found.map(|index| {
                 (index, directory.entries[index].family.is_none().then_some(directory.entries[index].first))
             });
@@ -98,7 +102,7 @@ impl Names {
             } else if peer == Some(me.into()) && !mailboxes[me.index()] {
                 peer = None;
                 // A lost machine shifts the numbers of all that follow it.
-                if !(problems.is_full() || (lost_definition && draft.numbered_from.is_some())) {
+                if !(problems.is_full() || (lost_definition && draft.numbered.is_some())) {
                     let who =
                         format!("{}{}", if draft.named { "" } else { "Machine " }, quote(table.name(owner)));
                     let other = (directory.participants == 2).then(|| table.name(1 - owner));
@@ -144,9 +148,9 @@ impl Names {
 }
 
 /// The family and the id of a member that a machine spells out, as in `Worker[2]`.
-fn member(name: u32, directory: &Directory, names: &mut Interner) -> Option<(usize, Option<u32>)> {
-    let (family, index) = names.names[name as usize].strip_suffix(']')?.split_once('[')?;
-    let (family, index) = (family.to_owned(), index.parse().ok()?);
+pub(crate) fn member(name: u32, directory: &Directory, names: &mut Interner) -> Option<(usize, Option<u32>)> {
+    let (family, index) = split_member(&names.names[name as usize])?;
+    let family = family.to_owned();
     let position = directory.position(names.intern(&family))?;
     Some((position, Some(directory.entries[position].member(index)?)))
 }
@@ -194,8 +198,7 @@ impl Table<'_> {
     fn unknown(&self, name: &str, uses: &Uses, names: &Names) -> Diagnostic {
         let (owner, span) = uses[0];
         let (entries, count) = (&self.directory.entries, self.directory.entries.len());
-        let numbered =
-            owner.is_some_and(|it| self.drafts[it].numbered_from.is_some()) && number(name).is_some();
+        let numbered = owner.is_some_and(|it| self.drafts[it].numbered.is_some()) && number(name).is_some();
         // The members of a family may name it.
         let is_other =
             |user: Option<usize>, index: usize| user != Some(index) || entries[index].family.is_some();
@@ -205,8 +208,9 @@ impl Table<'_> {
         let message = match meant {
             _ if numbered && self.drafts.iter().any(|draft| draft.header.file != file) => {
                 format!(
-                    "There is no machine {} in this file. Give the machines of other files names.",
-                    quote(name)
+                    "There is no machine {}: across the files, they are numbered 0 to {}.",
+                    quote(name),
+                    self.drafts.len() - 1
                 )
             }
             _ if numbered && self.drafts.len() == 1 => {

@@ -8,6 +8,7 @@ pub const MAX_FILE_BYTES: usize = 16 << 20;
 pub const MAX_NESTING: usize = 2_000;
 /// Brackets and signs inside each other, in one expression.
 pub const MAX_EXPRESSION_NESTING: usize = 50;
+pub const MAX_SUBGRAPH_NESTING: usize = 50;
 pub const MAX_PARTICIPANTS: usize = 10_000;
 /// More than a file can spell out: only branches that copy other branches get here.
 pub const MAX_TRANSITIONS: usize = 5_000_000;

@@ -127,11 +127,82 @@ fn the_ways_to_write_a_graph_mean_the_same() {
         "digraph G {\ncompound = true;\n\"7\" [ label=\"7: X\" ];\n\"7\" -> \"3\" [ label=\"C?get(i32)\" ];\n\"3\" [ label=\"3: \" ];\n\"3\" -> \"7\" [ label=\"C!page()\" ];\n}",
         "digraph { a; b->a[label=\"C!page\"] a->b[color=red][label = \" C ? get<i32> \"] }",
         "# made by hand\r\nstrict DiGraph \"S\" { // note\r\n node [shape=circle]; edge [label=\"C!page( )\"]\r\n /* a */ a:n -> b [label=\"C?get(\\\r\ni32)\"]; b -> a }",
+        r#"digraph { 1 -> 0 [label="C!" + "pa" /* joined */ + "ge"]; 0 -> 1 [label=<C?get&lt;i32&gt;>] i -> 0; i [style=invis] }"#,
+        "digraph { __start0 [label=\"\" shape=none]; 1 -> 0 [label=\"&#67;&#x21;page\\l\"] __start0 -> 0 [label=\"\"] 0 -> 1 [label=\"C?\nget(i32)\"] }",
+        r#"digraph { label=<<b>S</b>> {rank=same; 0; 1} subgraph cluster { edge [label="C?get(i32)"] 0 -> 1 } 1 -> 0 [label="C!page"] 0 -> 1 [style=invis] }"#,
     ] {
         let report = system(&[("c.dot", CLIENT), ("S.gv", server)]);
         assert!(report["verdict"] == "safe" && codes(&report).is_empty(), "{server}: {report}");
     }
     assert_eq!(first(&[("both.dot", &[CLIENT, SERVER].concat())])["verdict"], "safe");
+}
+
+#[test]
+fn graphs_that_use_more_of_the_grammar_are_safe() {
+    let Some(folder) = shared("corpus/faults/dot") else { return };
+    for name in ["multiline", "strict", "nodelist", "start-arrow", "final-states"] {
+        let files = [folder.join(format!("{name}.dot")), folder.join("B.dot")];
+        let report =
+            run(["check", "--format=json", "--system"].map(PathBuf::from).into_iter().chain(files)).json();
+        // The second label of the strict graph replaces the first, which gets a warning.
+        let expected = if name == "strict" { &["syntax"][..] } else { &[] };
+        assert!(report["verdict"] == "safe" && codes(&report) == expected, "{name}: {report}");
+    }
+}
+
+#[test]
+fn a_payload_is_loosely_spelt_only_where_a_graph_is_at_one_end() {
+    let graph = ("g.dot", r#"digraph X { 0 -> 1 [label="Y!m()"] } digraph Y { 0 -> 1 [label="X?m"] }"#);
+    let machines = ".outputs A\n.state graph\n0 B ! m() 1\n.marking 0\n.end\n\
+                    .outputs B\n.state graph\n0 A ? m 1\n.marking 0\n.end\n";
+    for text in [machines, "A: B!m(1); end\nB: A?m<1>; end\n"] {
+        for include in ["", "-- kmc: include g.dot\n"] {
+            assert_eq!(
+                first(&[("a.kmc", &format!("{include}{text}")), graph])["verdict"],
+                "unsafe",
+                "{text}"
+            );
+        }
+    }
+    let graph = ("g.dot", r#"digraph X { 0 -> 1 [label="B!m( 1 )"] 1 -> 2 [label="B!n()"] }"#);
+    for reader in ["X?m(1); X?n", "*?m<1>; *?n", "X?*; {X?n, X?*; X?never}"] {
+        let text = format!("-- kmc: include g.dot\nB: {reader}; end");
+        assert_eq!(first(&[("a.kmc", &text), graph])["verdict"], "safe", "{reader}");
+    }
+}
+
+#[test]
+fn a_slip_in_the_graph_of_a_whole_system_is_an_error_on_its_line() {
+    let whole = r#"digraph system {
+        subgraph cluster_a { label=A; a0 -> a1 [label="B!m"]; a1 [label="done discard"] }
+        subgraph cluster_b { label=B; b0 [label="serving @idle"]; b0 -> b0 [label="A?m"] }
+        declarations [shape=note, label="channel A -> B (capacity 1)\lassert reachable A@done\l"]
+    }"#;
+    assert_eq!(first(&[("a.dot", whole)])["verdict"], "safe");
+    for (right, wrong, expected) in [
+        ("label=B;", "", "syntax a.dot:3"),
+        ("label=B;", "label=B; a0;", "syntax a.dot:3"),
+        ("declarations", "a1 -> b0 [label=\"do x\", style=dashed]; declarations", "syntax a.dot:4"),
+        ("declarations", "notes", "syntax a.dot:4"),
+        ("@idle", "discard", "syntax a.dot:3"),
+        ("capacity 1", "capacity", "syntax a.dot:4"),
+        (" (capacity", "\" + \" (capacity", "syntax a.dot:4"),
+        ("A@done", "A@a1", "unknown-name a.dot:4"),
+        ("A?m", "close C", "unknown-participant a.dot:3"),
+    ] {
+        let report = first(&[("a.dot", &whole.replacen(right, wrong, 1))]);
+        assert!(report["verdict"] == "invalid" && places(&report) == [expected], "{wrong}: {report}");
+    }
+}
+
+#[test]
+fn subgraphs_and_what_they_multiply_to_are_bounded() {
+    let nested = |depth| format!("digraph A {{ {} 0 {} }}", "{".repeat(depth), "}".repeat(depth));
+    assert_eq!(first(&[("a.dot", &nested(50))])["verdict"], "safe");
+    let list = Vec::from_iter((0..2_500).map(|it| it.to_string())).join(",");
+    for text in [nested(51), nested(100_000), format!("digraph A {{ {list} -> {list} [label=\"do x\"] }}")] {
+        assert_eq!(codes(&first(&[("a.dot", &text)])), ["input-too-large"]);
+    }
 }
 
 #[test]
@@ -184,7 +255,13 @@ fn one_slip_gives_one_error_on_its_line() {
         ("C?", "C??", "unsupported-feature s.dot:2"),
         ("(i32)", "(x: (x:int{x > 0}))", "unsupported-feature s.dot:2"),
         ("(i32)", "(i32)[n + 1]", "unsupported-feature s.dot:2"),
-        ("  0 -> 1", "  subgraph { 0 } 0 -> 1", "unsupported-feature s.dot:2"),
+        ("\"C?get(i32)\"", "<<b>C?get(i32)</b>>", "unsupported-feature s.dot:2"),
+        ("\"C?get(i32)\"", "<C?get(i32)", "syntax s.dot:2"),
+        ("get(i32)\"", "get\" + (i32)", "syntax s.dot:2"),
+        ("  0 -> 1", "  {{ 0 -> 1", "syntax s.dot:4"),
+        ("  0 -> 1", "  {rank=same; 1} 0 -> 1", "syntax s.dot:2"),
+        ("  0 -> 1", "  s [shape=point]; s -> {0 1}; 0 -> 1", "syntax s.dot:2"),
+        ("  0 -> 1", "  node [shape=plain]; 2 -> 0; 0 -> 1", "syntax s.dot:2"),
     ] {
         let report = system(&[("c.dot", CLIENT), ("s.dot", &SERVER.replacen(right, wrong, 1))]);
         assert!(report["verdict"] == "invalid" && places(&report) == [expected], "{wrong}: {report}");

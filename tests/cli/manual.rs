@@ -73,6 +73,21 @@ fn each_model_gets_the_verdict_on_its_fence_and_each_repair_works() {
 }
 
 #[test]
+fn the_examples_of_other_formats_are_safe() {
+    let (page, mut checked) = (std::fs::read_to_string(root().join("docs/formats.md")).unwrap(), 0);
+    with_blocks(&page, |info, text| {
+        if matches!(info, "dot" | "scm") {
+            let name = format!("a.{info}");
+            let ran = Folder::with(&[(&name, text)]).run(&["check", &name]);
+            assert!(ran.stdout.starts_with("safe"), "{ran:?}");
+            checked += 1;
+        }
+        String::new()
+    });
+    assert_eq!(checked, 2);
+}
+
+#[test]
 fn every_link_between_pages_leads_somewhere() {
     let slug = |heading: &str| -> String {
         let kept = heading

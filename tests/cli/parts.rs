@@ -1,6 +1,6 @@
 //! Systems that span several files, and files that hold several systems.
 
-use crate::common::{Folder, root};
+use crate::common::{Folder, root, run, shared};
 
 const SENDER: &str = "digraph G {\n  0 -> 1 [label=\"r!hello()\"];\n}\n";
 const READER: &str = "digraph G {\n  0;\n  0 -> 1 [label=\"s?goodbye()\"];\n}\n";
@@ -32,10 +32,9 @@ fn a_system_with_an_unreadable_part_gets_no_verdict() {
 #[test]
 fn a_round_trip_through_dot_keeps_the_system() {
     let checkout = std::fs::read_to_string(root().join("examples/safe/checkout.kmc")).unwrap();
-    // In a DOT label a parenthesis opens the payload, and the reader refuses text after it.
-    let hostile = crate::systems::HOSTILE_NAMES.replace("(b)", "");
+    let hostile = crate::systems::HOSTILE_NAMES;
     for (text, names) in
-        [(&*checkout, &["Customer", "Shop", "Bank"][..]), (&hostile, &[r#"end"<b>x</b>&amp;\"#, "wrap:|x|"])]
+        [(&*checkout, &["Customer", "Shop", "Bank"][..]), (hostile, &[r#"end"<b>x</b>&amp;\"#, "wrap:|x|"])]
     {
         let whole = Folder::with(&[("a", text)]);
         let part = |(number, name)| {
@@ -94,7 +93,24 @@ fn unnamed_machines_in_separate_files_can_go_by_their_numbers() {
     };
     assert_eq!(check("q0 0 ? m q1")["verdict"], "safe");
     let message = check("q0 2 ? m q1")["diagnostics"][0]["message"].take();
-    assert_eq!(message, "There is no machine `2` in this file. Give the machines of other files names.");
+    assert_eq!(message, "There is no machine `2`: across the files, they are numbered 0 to 1.");
+}
+
+#[test]
+fn machines_are_numbered_across_their_files() {
+    // A ring, in which each machine talks to those before and after it.
+    for header in ["", "M#"] {
+        let machine = |own: usize| {
+            let (name, before, after) = (header.replace('#', &own.to_string()), (own + 4) % 5, (own + 1) % 5);
+            let lines = format!("a {after} ! m{own} b\nb {before} ? m{before} c");
+            (format!("{own}.fsa"), format!(".outputs {name}\n.state graph\n{lines}\n.marking a\n.end\n"))
+        };
+        let ran = Folder::with(&Vec::from_iter((0..5).map(machine))).run(&["check", "--system", "."]);
+        assert_eq!(ran.status, 0, "{ran:?}");
+    }
+    let Some(folder) = shared("corpus/faults/one-machine-a-file") else { return };
+    let ran = run(["check".into(), "--system".into(), folder.join("ping.fsa"), folder.join("pong.fsa")]);
+    assert_eq!(ran.status, 0, "{ran:?}");
 }
 
 #[test]

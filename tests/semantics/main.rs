@@ -11,6 +11,7 @@ mod families;
 #[path = "../../checker/tests/differential/generate.rs"]
 #[allow(dead_code)]
 mod generate;
+mod graphs;
 mod growing;
 mod growth;
 mod hidden;

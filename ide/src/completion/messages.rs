@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Item, Site};
 use crate::declare::family;
-use crate::document::{holds, speller};
+use crate::document::{Speller, holds};
 use crate::highlight::Class;
 
 /// The action whose message is being typed. The site then covers the label with its payload.
@@ -73,10 +73,10 @@ pub(super) fn items(site: &Site, action: ast::Action) -> Vec<Item> {
     }
     // The index knows `data`, and the expansion `data(0)` and `data(1)`, for which one item stands.
     let label = |spelling: &'_ str| spelling.find(['(', '<']).unwrap_or(spelling.len());
-    let spell = speller(site.lowered);
+    let speller = Speller::new(site.lowered);
     let is_indexed = |spelling: &str| {
         site.document.notation == Some(kmc_model::Notation::LocalTypes)
-            && spell(spelling).contains('(')
+            && speller.spell(spelling).contains('(')
             && spelling[label(spelling)..].starts_with('(')
     };
     let indexed: FxHashSet<_> = order.iter().filter(|it| is_indexed(it)).map(|it| &it[..label(it)]).collect();
@@ -98,7 +98,7 @@ pub(super) fn items(site: &Site, action: ast::Action) -> Vec<Item> {
             Some((arguments, payload)) => {
                 Item::snippet(head, detail, &[&format!("{head}("), &arguments[1..], &format!("){payload}")])
             }
-            None => Item::word(Class::Message, &spell(spelling), detail),
+            None => Item::word(Class::Message, &speller.spell(spelling), detail),
         }
     };
     order.iter().map(item).collect()

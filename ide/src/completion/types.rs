@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::expected::{self, Expected};
 use super::{Item, MAX_ITEMS, Site, machines, messages};
 use crate::declare::family;
-use crate::document::speller;
+use crate::document::Speller;
 use crate::highlight::Class;
 use crate::vocabulary::{self, Word};
 
@@ -181,12 +181,12 @@ fn steps(site: &Site, previous: Span) -> Vec<Item> {
 fn every_receive(site: &Site, owner: SymbolId, partner: SymbolId, name: &str) -> Option<Item> {
     let sends = site.symbols.actions.iter();
     let sends = sends.filter(|it| (it.owner, it.partner, it.direction) == (partner, owner, Direction::Send));
-    let mut seen = FxHashSet::default();
+    let (mut seen, speller) = (FxHashSet::default(), Speller::new(site.lowered));
     let branch = |(index, message)| {
         format!(
             "{}{name}?{}; ",
             if index == 0 { "{" } else { ", " },
-            speller(site.lowered)(&site.symbols.symbol(message).name)
+            speller.spell(&site.symbols.symbol(message).name)
         )
     };
     let branches: Vec<_> =

@@ -13,7 +13,7 @@ use kmc_syntax::kmc::ast::{self, Argument, AstNode};
 use kmc_syntax::source::Span;
 use rustc_hash::FxHashSet;
 
-use crate::document::{Document, holds, speller};
+use crate::document::{Document, Speller, holds};
 use crate::local_types::one_line;
 use crate::target::route;
 use crate::trial::Subject;
@@ -35,7 +35,7 @@ pub(super) struct Fault<'a> {
     pub receives: Vec<TransitionId>,
     /// Where those stand who wait for ever, the one that the diagnostic is on first.
     pub stuck: Vec<Place>,
-    spell: fn(&str) -> Cow<'_, str>,
+    speller: Speller<'a>,
 }
 
 /// How a partner is written in a new branch: `Worker[i: 1..N]` at first, and then `Worker[i]`.
@@ -85,7 +85,17 @@ impl<'a> Fault<'a> {
         };
         let mut stuck: Vec<_> = stuck.into_iter().map(|it| end.place(it)).collect();
         stuck.sort_by_key(|it| Some(it.participant) != blamed);
-        Some(Self { lowered, model, words, end, reader, sends, receives, stuck, spell: speller(lowered) })
+        Some(Self {
+            lowered,
+            model,
+            words,
+            end,
+            reader,
+            sends,
+            receives,
+            stuck,
+            speller: Speller::new(lowered),
+        })
     }
 
     pub fn route(&self, id: TransitionId) -> Option<Queue> {
@@ -98,7 +108,7 @@ impl<'a> Fault<'a> {
 
     /// A transition's message, as a `.kmc` file writes it.
     pub fn spelling(&self, id: TransitionId) -> Cow<'a, str> {
-        (self.spell)(self.words.spelling(id))
+        self.speller.spell(self.words.spelling(id))
     }
 
     /// The file that a span is in. A participant's steps may be in definitions of another file than its own.

@@ -10,7 +10,7 @@ use kmc_syntax::source::FileId;
 use rustc_hash::FxHashSet;
 
 use super::Refusal;
-use crate::document::{Document, speller};
+use crate::document::{Document, Speller};
 use crate::local_types::first_abstraction;
 use crate::{equivalence, trial};
 
@@ -31,7 +31,7 @@ pub fn file(lowered: &Lowered, file: FileId) -> Option<Result<Fix, Refusal>> {
 
 /// Also whether a participant or a message is spelt differently afterwards.
 fn edits(lowered: &Lowered, document: &Document, style: Style) -> Result<(Vec<Edit>, bool), String> {
-    let (model, spell) = (&lowered.models[0], speller(lowered));
+    let (model, speller) = (&lowered.models[0], Speller::new(lowered));
     if !model.is_valid() {
         return Err("Mend the errors first: what cannot be read would be lost.".into());
     }
@@ -44,9 +44,9 @@ fn edits(lowered: &Lowered, document: &Document, style: Style) -> Result<(Vec<Ed
         kmc_model::read(&kmc_model::NoFiles, Default::default(), "converted.kmc", printed.as_bytes());
     let new = &printed.models[0];
     let pairs = || model.participants.iter().zip(&new.participants);
-    let spellings: FxHashSet<_> = model.messages.iter().map(|it| spell(it)).collect();
+    let spellings: FxHashSet<_> = model.messages.iter().map(|it| speller.spell(it)).collect();
     let respells = pairs().any(|(a, b)| a.name != b.name)
-        || new.messages.iter().any(|it| !spellings.contains(&spell(it)));
+        || new.messages.iter().any(|it| !spellings.contains(&speller.spell(it)));
     if !new.is_valid() || (respells && pairs().any(|(it, _)| it.span.file != document.file)) {
         return Err("The other notation cannot spell the names that this file must keep.".into());
     }

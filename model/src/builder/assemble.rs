@@ -1,12 +1,12 @@
 //! From drafts to the directory, and to automata.
 
-use kmc_checker::v2::{self, Automaton, StateId, Transition};
+use kmc_checker::v2::{self, Automaton, ParticipantId, StateId, Transition};
 use kmc_syntax::problems::duplicate;
 use kmc_syntax::problems::unsupported;
 use kmc_syntax::source::Span;
 
-use super::{ActionId, Builder};
-use crate::directory::{Directory, Entry};
+use super::{ActionId, Builder, Draft};
+use crate::directory::{Directory, Entry, Family, split_member};
 use crate::partners::Partner;
 use crate::{Member, Model, Participant, StateSource};
 
@@ -39,7 +39,27 @@ impl Builder<'_> {
                 symbol,
             });
         }
+        self.add_families(&mut directory);
         directory
+    }
+
+    /// Graphs in a row that are called `Worker[1]`, `Worker[2]` and so on are the members of a family.
+    fn add_families(&mut self, directory: &mut Directory) {
+        let member = |draft: &Draft| {
+            let (family, index) = split_member(self.name(draft.name)).filter(|_| draft.is_graph)?;
+            Some((Member { family: family.to_owned(), index }, draft.first, draft.header))
+        };
+        let members: Vec<_> = self.drafts.iter().filter_map(member).collect();
+        for run in members.chunk_by(|a, b| {
+            (&a.0.family, a.0.index.checked_add(1), a.1 + 1) == (&b.0.family, Some(b.0.index), b.1)
+        }) {
+            let ((Member { family, index }, first, header), last) = (&run[0], &run[run.len() - 1].0);
+            let (name, first, header) = (self.names.intern(family), *first, *header);
+            if directory.get(name).is_none() {
+                let family = Some(Family { indices: *index..=last.index, binder: header });
+                directory.add(Entry { name, header, is_queue: false, first, family, symbol: None });
+            }
+        }
     }
 
     pub fn add_queues(&mut self, queues: Vec<Entry>, directory: &mut Directory) {
@@ -75,7 +95,15 @@ impl Builder<'_> {
         let resolve = |owner| {
             self.partners.resolve(owner, system, &mut self.names, self.lost_definition, &mut self.problems)
         };
-        (0..self.drafts.len()).map(resolve).collect()
+        let all: Partners = (0..self.drafts.len()).map(resolve).collect();
+        if let Some(synonyms) = &mut self.synonyms {
+            for (draft, partners) in self.drafts.iter().zip(&all).filter(|it| it.0.is_graph) {
+                let queues =
+                    partners.iter().filter_map(|it| (*it)?.peer).filter(|it| it.participant().is_none());
+                synonyms.ends.extend(queues.chain([ParticipantId(draft.first).into()]));
+            }
+        }
+        all
     }
 
     /// One of each for every member. Those of local types have one state, and nothing to do.
@@ -90,7 +118,10 @@ impl Builder<'_> {
             for (offset, name) in (0..).zip(entry.member_names(family)) {
                 let understood = |(from, ActionId(index), to): (StateId, ActionId, StateId)| {
                     let (action, peer) = (&draft.actions[index as usize], partners[index as usize]?.peer?);
-                    let step = v2::Action::new(action.direction, peer, action.message?);
+                    let (owner, message) = (ParticipantId(entry.first), action.message?);
+                    let message =
+                        self.synonyms.as_ref().map_or(message, |it| it.between(owner, peer, message));
+                    let step = v2::Action::new(action.direction, peer, message);
                     Some((Transition::new(from, step, to), action.source))
                 };
                 let (transitions, sources) =
@@ -112,6 +143,12 @@ impl Builder<'_> {
                     transitions: sources,
                     ..Participant::default()
                 });
+            }
+        }
+        for entry in directory.entries[self.drafts.len()..].iter().filter(|it| !it.is_queue) {
+            for (id, index) in entry.ids().zip(entry.family.iter().flat_map(|it| it.indices.clone())) {
+                participants[id as usize].member =
+                    Some(Member { family: self.name(entry.name).to_owned(), index });
             }
         }
         (automata, participants)
@@ -139,6 +176,8 @@ impl Builder<'_> {
 
     /// Gives a model its messages and its problems.
     pub fn finish(self, model: Model) -> Model {
-        Model { messages: self.messages.names, problems: self.problems.finish(), ..model }
+        let mut model = Model { messages: self.messages.names, problems: self.problems.finish(), ..model };
+        self.synonyms.iter().for_each(|it| it.drop_unused(&mut model));
+        model
     }
 }

@@ -112,6 +112,7 @@ impl Builder<'_> {
 
     /// A message as a position in the names.
     pub fn spelling(&mut self, message: MessageId) -> u32 {
+        let message = self.synonyms.as_ref().map_or(message, |it| it.first(message));
         self.names.intern(&self.messages.names[message.index()])
     }
 

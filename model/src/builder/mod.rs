@@ -2,19 +2,23 @@
 //! every participant is known.
 
 mod assemble;
+mod extras;
 mod index;
 
-use kmc_checker::v2::{Direction, MessageId, ParticipantId, StateId};
+use std::ops::Range;
+
+use kmc_checker::v2::{Direction, MessageId, ParticipantId, Peer, StateId};
 use kmc_syntax::limits::{self, MAX_PARTICIPANTS, MAX_TRANSITIONS};
 use kmc_syntax::problems::Problems;
 use kmc_syntax::source::Span;
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::extras::{Extras, Step};
 pub(crate) use self::index::MessageKey;
 use crate::directory::Family;
 use crate::interner::Interner;
 use crate::partners::Names;
-use crate::signature::intern_by_signature;
+use crate::signature::Synonyms;
 use crate::symbols::{SymbolId, SymbolKind, Symbols};
 use crate::{StateSource, TransitionSource};
 
@@ -52,14 +56,16 @@ pub(super) struct Draft {
     pub alias: Option<&'static str>,
     pub header: Span,
     pub span: Span,
-    /// Where partners may be numbers: the participant that is number 0.
-    pub numbered_from: Option<u32>,
+    /// Where partners may be numbers: the drafts of its file, which they count.
+    pub numbered: Option<Range<usize>>,
     pub initial: StateId,
     pub states: Vec<StateSource>,
     pub actions: Vec<Action>,
     /// In step with the actions, where an index is kept: how each is written, and at which state.
     written: Vec<(ActionSource, Option<StateId>)>,
     pub transitions: Vec<(StateId, ActionId, StateId)>,
+    pub extras: Extras,
+    pub is_graph: bool,
     /// The symbol and the outline item, where an index is kept.
     pub indexed: Option<(SymbolId, u32)>,
 }
@@ -83,7 +89,7 @@ pub(super) struct Builder<'s> {
     /// Set when unreadable text may have defined a participant, so that no partner is called unknown.
     pub lost_definition: bool,
     /// Set before the first action of a system that has DOT in it, where one message has several spellings.
-    pub by_signature: bool,
+    pub synonyms: Option<Synonyms>,
     /// The first thing that was dropped from the system, on the ground that it has an error.
     left_out: Option<Span>,
     symbols: Option<&'s mut Symbols>,
@@ -108,7 +114,7 @@ impl<'s> Builder<'s> {
         Self {
             problems,
             lost_definition: false,
-            by_signature: false,
+            synonyms: None,
             left_out: None,
             symbols,
             model,
@@ -131,10 +137,14 @@ impl<'s> Builder<'s> {
     }
 
     pub fn message(&mut self, spelling: &str) -> MessageId {
-        match self.by_signature {
-            true => intern_by_signature(&mut self.messages, spelling),
-            false => MessageId(self.messages.intern(spelling)),
-        }
+        let message = MessageId(self.messages.intern(spelling));
+        self.synonyms.iter_mut().for_each(|it| it.add(message, spelling));
+        message
+    }
+
+    /// What a message means between two ends. Call it once partners are resolved.
+    pub fn between(&self, owner: ParticipantId, peer: Peer, message: MessageId) -> MessageId {
+        self.synonyms.as_ref().map_or(message, |it| it.between(owner, peer, message))
     }
 
     /// How many messages there are so far.
@@ -172,12 +182,14 @@ impl<'s> Builder<'s> {
             alias: None,
             header,
             span: header,
-            numbered_from: None,
+            numbered: None,
             initial: StateId(0),
             states: Vec::new(),
             actions: Vec::new(),
             written: Vec::new(),
             transitions: Vec::new(),
+            extras: Extras::default(),
+            is_graph: false,
             indexed,
         });
         true
@@ -202,13 +214,13 @@ impl<'s> Builder<'s> {
         self.current().transitions.push((from, action, to));
     }
 
-    /// Accounts for one step of deriving transitions. False, with an error, beyond the limit.
+    /// Accounts for steps of deriving transitions. False, with an error at `span`, beyond the limit.
     #[must_use]
-    pub fn spend(&mut self) -> bool {
-        self.spent += 1;
-        if self.spent == MAX_TRANSITIONS + 1 {
-            let header = self.current().header;
-            self.problems.push(limits::too_many_transitions(header));
+    pub fn spend(&mut self, steps: usize, span: Span) -> bool {
+        let was_within = self.spent <= MAX_TRANSITIONS;
+        self.spent = self.spent.saturating_add(steps).min(MAX_TRANSITIONS + 1);
+        if was_within && self.spent > MAX_TRANSITIONS {
+            self.problems.push(limits::too_many_transitions(span));
         }
         self.spent <= MAX_TRANSITIONS
     }

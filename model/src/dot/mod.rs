@@ -1,20 +1,21 @@
-//! From Graphviz graphs to automata: one `digraph` for each role.
+//! From Graphviz graphs to automata. A `digraph` is one role, or else a whole system.
 
+mod automaton;
+mod drawing;
 mod label;
+mod look;
+mod whole;
 
-use kmc_checker::v2::StateId;
-use kmc_syntax::diagnostic::Diagnostic;
-use kmc_syntax::dot::ast::{Chain, Graph, Id, Statement};
-use kmc_syntax::dot::{Parse, SyntaxKind, unescape};
-use kmc_syntax::names::normal;
-use kmc_syntax::problems::suspect;
-use kmc_syntax::source::{SourceFile, Span};
+use kmc_syntax::dot::ast::{Graph, Id};
+use kmc_syntax::dot::{Parse, SyntaxKind};
+use kmc_syntax::names::quote;
+use kmc_syntax::problems::syntax;
+use kmc_syntax::source::SourceFile;
 use kmc_syntax::tree::AstNode;
-use rustc_hash::FxHashMap;
 
+use self::automaton::Part;
+pub(crate) use self::whole::declarations;
 use super::builder::Builder;
-use super::dead_ends::{self, Initial};
-use crate::symbols::{Role, SymbolKind};
 
 /// The name that tools give a graph when they have no better one.
 const ANONYMOUS: &str = "G";
@@ -29,17 +30,17 @@ pub(super) fn lower(file: &SourceFile, parse: &Parse, builder: &mut Builder) {
     parse.errors().iter().for_each(|error| builder.problems.push(error.clone()));
     builder.lost_definition |= parse.lost_definition();
     for graph in parse.root().children::<Graph>().filter(|graph| graph.is_opened()) {
-        if !start_participant(file, graph, builder) {
+        let added =
+            if whole::is_whole_system(graph) { system(graph, builder) } else { role(file, graph, builder) };
+        if !added {
             return;
         }
-        let (states, mentions) = Default::default();
-        Lowering { text: &file.text, builder, states, mentions }.graph(graph);
     }
 }
 
 /// False beyond the limit on participants.
-fn start_participant(file: &SourceFile, graph: Graph, builder: &mut Builder) -> bool {
-    let name = graph.name().map(|name| unescape(name.text())).unwrap_or_default();
+fn role(file: &SourceFile, graph: Graph, builder: &mut Builder) -> bool {
+    let name = graph.name().map(|name| name.text().plain).unwrap_or_default();
     let named = !name.is_empty() && name != ANONYMOUS;
     let stem = file.path.file_stem().unwrap_or_default().to_string_lossy();
     let header = graph.name().map(Id::inside).or(graph.keyword().map(|it| it.span())).unwrap_or_default();
@@ -48,82 +49,54 @@ fn start_participant(file: &SourceFile, graph: Graph, builder: &mut Builder) -> 
     }
     let draft = builder.current();
     (draft.named, draft.alias, draft.span) = (named, (name == ANONYMOUS).then_some(ANONYMOUS), graph.span());
+    let mut drawing = drawing::read(graph, false, builder);
+    let (mentions, edges) = (std::mem::take(&mut drawing.mentions), std::mem::take(&mut drawing.edges));
+    automaton::lower(&drawing, Part { mentions, edges }, builder);
     true
 }
 
-/// One graph, as far as it has been read.
-struct Lowering<'a, 's> {
-    text: &'a str,
-    builder: &'a mut Builder<'s>,
-    states: FxHashMap<String, StateId>,
-    mentions: Vec<(Span, StateId)>,
-}
-
-impl Lowering<'_, '_> {
-    fn graph(mut self, graph: Graph) {
-        let mut default_label = None;
-        for statement in graph.statements() {
-            match statement {
-                Statement::Defaults(defaults) if statement.is_whole() => {
-                    default_label = defaults.edge_label().or(default_label);
-                }
-                Statement::Chain(chain) => {
-                    let path: Vec<_> = chain.states().map(|state| self.state(state)).collect();
-                    if statement.is_whole()
-                        && let Err(problem) = self.chain(chain, &path, default_label)
-                    {
-                        self.builder.problems.push(*problem);
-                    }
-                }
-                _ => {}
-            }
-        }
-        dead_ends::doubt(self.builder, &self.mentions, Initial::First);
-        self.index_states();
+/// Likewise.
+fn system(graph: Graph, builder: &mut Builder) -> bool {
+    let mut drawing = drawing::read(graph, true, builder);
+    let mut parts: Vec<_> = drawing.boxes.iter().map(|_| Part::default()).collect();
+    let owner = |node: u32| drawing.nodes[node as usize].owner;
+    for node in drawing.nodes.iter().filter(|node| node.owner.is_none()) {
+        let message = format!("{} is in no participant's cluster.", quote(&node.name.spelling()));
+        builder.problems.push(syntax(node.name.inside(), message));
     }
-
-    fn chain(&mut self, chain: Chain, path: &[StateId], default: Option<Id>) -> Result<(), Box<Diagnostic>> {
-        if path.len() == 1 {
-            let is_action = |label: &Id| {
-                label.text().ends_with(')') && label::action(self.text, label.inside(), chain.span()).is_ok()
-            };
-            let Some(label) = chain.label().filter(is_action) else { return Ok(()) };
-            let problem = suspect(label.inside(), "This label is on a state, where it is not an action.");
-            return Err(problem.with_help("An edge is written `0 -> 1 [label=...]`.").into());
-        }
-        let label = chain.label().or(default).expect("an edge with no label is a syntax error");
-        let action = label::action(self.text, label.inside(), chain.span())?;
-        let id = self.builder.action(&action.partner, Some(&action.message), action.written);
-        self.builder.current().place(id, path[0]);
-        for step in path.windows(2) {
-            if self.builder.spend() {
-                self.builder.transition(step[0], id, step[1]);
-            }
-        }
-        Ok(())
-    }
-
-    /// States are numbered in order of first mention, so the initial one is 0.
-    fn state(&mut self, id: Id) -> StateId {
-        let (name, span) = (unescape(id.text()), id.inside());
-        let draft = self.builder.current();
-        let state =
-            *self.states.entry(normal(&name).into_owned()).or_insert_with(|| draft.state(Some(name), span));
-        self.mentions.push((span, state));
-        state
-    }
-
-    fn index_states(self) {
-        let mut symbols = Vec::new();
-        for (span, state) in self.mentions {
-            let first = state.index() == symbols.len();
-            if first {
-                let kind = |owner| SymbolKind::State { owner, state };
-                symbols.push(self.builder.local(&self.text[span.range()], Some(span), kind));
-            }
-            if let (Some(symbol), Some(index)) = (symbols[state.index()], self.builder.symbols()) {
-                index.mention(span, symbol, if first { Role::Definition } else { Role::Reference });
-            }
+    for mention in drawing.mentions.drain(..) {
+        if let Some(owner) = owner(mention.node) {
+            parts[owner].mentions.push(mention);
         }
     }
+    for edge in drawing.edges.drain(..) {
+        match owner(edge.from).zip(owner(edge.to)) {
+            Some((from, to)) if from == to => parts[from].edges.push(edge),
+            Some(_) => {
+                let span = drawing.looks[edge.look as usize].1;
+                builder.problems.push(syntax(span, "This edge joins the states of two participants."));
+            }
+            None => {}
+        }
+    }
+    for (&(cluster, label), part) in drawing.boxes.iter().zip(parts) {
+        let header = label.or(cluster.name()).map_or(cluster.span(), Id::inside);
+        let unnamed = || syntax(header, "Expected the participant's name, as in `label=\"Client\"`.").into();
+        let label = label.filter(|it| !it.inside().is_empty()).ok_or_else(unnamed);
+        let name = match label.and_then(label::text) {
+            Ok(name) => name.plain,
+            Err(problem) => {
+                builder.problems.push(*problem);
+                builder.lost_definition = true;
+                continue;
+            }
+        };
+        if !builder.participant(Some(&name), header) {
+            return false;
+        }
+        // The label may be where the cluster is opened again.
+        builder.current().span = cluster.span().to(header.max(cluster.span().after()));
+        automaton::lower(&drawing, part, builder);
+    }
+    true
 }

@@ -109,7 +109,8 @@ pub(crate) fn expand(
     automata: &mut [Automaton],
     participants: &mut [Participant],
 ) -> Expansion {
-    let mut expansion = Expansion::default();
+    let mut expansion =
+        Expansion { silent_steps: program.silent_steps.names.clone(), ..Expansion::default() };
     let Some(body) = program.bodies.first().filter(|_| !program.is_refused) else { return expansion };
     let mut silent_steps = Interner::default();
     program.silent_steps.names.iter().for_each(|name| _ = silent_steps.intern(name));
@@ -156,6 +157,13 @@ impl Expander<'_, '_> {
                 }
                 let graph = self.explore(start)?;
                 self.describe(graph, &mut automata[me.index()], &mut participants[me.index()], expansion)?;
+                for edge in &mut self.edges {
+                    if let Move::Send(peer, message) | Move::Receive(Whom::One(peer), Some(message)) =
+                        &mut edge.step
+                    {
+                        *message = self.builder.between(me, *peer, *message);
+                    }
+                }
                 all_edges.push((me, std::mem::take(&mut self.edges)));
             }
         }

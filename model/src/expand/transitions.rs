@@ -40,8 +40,9 @@ impl Traffic {
         }
         for (owner, automaton) in (0..).map(ParticipantId).zip(automata) {
             for transition in &automaton.transitions {
-                if let Action::Send(peer, message) = transition.action {
-                    traffic.add(owner, peer, Some(message));
+                if let Action::Send(..) | Action::Close(_) = transition.action {
+                    let (peers, message) = (transition.action.peers(), transition.action.message());
+                    peers.iter().for_each(|&peer| traffic.add(owner, peer, message));
                 }
             }
         }
@@ -206,11 +207,12 @@ impl Expander<'_, '_> {
             (Whom::Anyone, _) => (ParticipantId(0).into(), ParticipantId(u32::MAX).into()),
         };
         let sent = traffic.between(self.me, first, last);
-        let wanted = sent.iter().filter(|it| message.is_none_or(|message| message == it.2));
+        let meant = |peer| message.map(|message| self.builder.between(self.me, peer, message));
+        let wanted = sent.iter().filter(|it| meant(it.1).is_none_or(|message| message == it.2));
         let mut matches: Vec<_> = wanted.map(|it| (it.1, it.2)).collect();
         if matches.is_empty() {
             let peer = whom.peers(self.directory).find(|&peer| peer != self.me.into()).unwrap_or(first);
-            matches.push((peer, message.unwrap_or_else(|| self.builder.message("*"))));
+            matches.push((peer, meant(peer).unwrap_or_else(|| self.builder.message("*"))));
         }
         self.budget.work(sent.len() / 4)?;
         self.budget.shrink(matches.len())?;

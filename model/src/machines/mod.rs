@@ -4,13 +4,16 @@ mod states;
 
 use kmc_syntax::kmc::ast::{AstNode, Machine};
 use kmc_syntax::kmc::{Parse, SyntaxKind};
+use kmc_syntax::limits::MAX_PARTICIPANTS;
 
 use crate::builder::Builder;
 use states::States;
 
 pub(crate) fn lower(parse: &Parse, builder: &mut Builder) {
-    // A partner that is a number counts the machines of its own file.
-    let first = builder.participants();
+    let first = builder.participants() as usize;
+    // Any machine beyond the limit gets no draft.
+    let room = MAX_PARTICIPANTS - builder.members() as usize;
+    let numbered = first..first + parse.root().children::<Machine>().count().min(room);
     for machine in parse.root().children::<Machine>() {
         let keyword = machine.outputs().map_or(machine.span().before(), |it| it.keyword().span());
         let name = machine.name();
@@ -18,7 +21,7 @@ pub(crate) fn lower(parse: &Parse, builder: &mut Builder) {
             return;
         }
         let draft = builder.current();
-        (draft.span, draft.numbered_from) = (machine.span(), Some(first));
+        (draft.span, draft.numbered) = (machine.span(), Some(numbered.clone()));
         let mut states = States::default();
         machine.transitions().for_each(|transition| states.transition(transition, builder));
         if let Some(initial) = machine.marking().and_then(|marking| marking.state()) {

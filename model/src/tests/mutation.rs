@@ -5,7 +5,8 @@ use std::path::Path;
 use fastrand::Rng;
 
 const PIECES: &str = "{ } ( ) < > [ ] ; , . : @ \" \\ ! ? = -> /* */ (* *) (*) // \n \r é \u{a0} 🙂 \u{1} ' \
-                      from to or choice at rec continue do role aux global protocol sig digraph label";
+                      from to or choice at rec continue do role aux global protocol sig \
+                      digraph label subgraph strict key + &lt; &#33; shape=point";
 
 /// Mutants of the examples, and of the corpus where that is present, that have one of the extensions.
 fn mutants(extensions: &[&str]) -> impl Iterator<Item = String> {

@@ -11,6 +11,7 @@ use crate::words::{StepKind, Words};
 /// Each of these participants as an automaton in a box of its own, and the system's declarations.
 pub fn system(model: &Model, participants: impl IntoIterator<Item = ParticipantId>) -> String {
     let (mut text, words) = (String::from("flowchart TB\n"), Words::new(model));
+    let declarations = crate::print::declarations(model);
     for participant in participants {
         let p = format!("p{}", participant.0);
         text += &format!(
@@ -18,8 +19,10 @@ pub fn system(model: &Model, participants: impl IntoIterator<Item = ParticipantI
             escaped(&model.participant(participant).name)
         );
         for node in nodes(model, participant) {
-            let (id, label) =
-                (format!("{p}s{}", node.place.state.0), escaped(&state_label(model, node.place)));
+            let (id, label) = (
+                format!("{p}s{}", node.place.state.0),
+                escaped(&state_label(model, node.place, &declarations)),
+            );
             let (open, close) = if node.is_final { ("(((", ")))") } else { ("([", "])") };
             text += &format!("    {id}{open}\"{label}\"{close}\n");
             if node.is_initial {
@@ -32,7 +35,7 @@ pub fn system(model: &Model, participants: impl IntoIterator<Item = ParticipantI
         }
         text += "  end\n";
     }
-    let lines: Vec<_> = crate::print::declarations(model).iter().map(|line| escaped(line)).collect();
+    let lines: Vec<_> = declarations.lines.iter().map(|line| escaped(line)).collect();
     if !lines.is_empty() {
         text += &format!("  declarations[\"{}\"]\n", lines.join("<br>"));
     }

@@ -9,11 +9,21 @@ pub mod svg;
 use kmc_checker::v2::{ParticipantId, Place, StateId, StateKind};
 use kmc_model::Model;
 
+use crate::print::Declarations;
+
 /// A state's name, or else its number, with its marks and its kind; not yet escaped.
-fn state_label(model: &Model, place: Place) -> String {
-    let name = model.state(place).name.clone().unwrap_or_else(|| place.state.0.to_string());
+fn state_label(model: &Model, place: Place, declarations: &Declarations) -> String {
+    let mut name = model.state(place).name.clone().unwrap_or_else(|| place.state.0.to_string());
     let is_news = |&mark: &&str| mark != "idle" && name.split('(').next() != Some(mark);
-    let marks: String = model.marks(place).filter(is_news).map(|mark| format!(" @{mark}")).collect();
+    let mut marks: Vec<_> = model.marks(place).filter(is_news).collect();
+    for asked in declarations.marks.get(&place).into_iter().flatten().filter(|&mark| *mark != name) {
+        marks.extend((!marks.contains(&&**asked)).then_some(&**asked));
+    }
+    let marks: String = marks.iter().map(|mark| format!(" @{mark}")).collect();
+    // No part of a name may pass for a mark or a kind.
+    if name.contains(" @") || [" discard", " range", " branch"].iter().any(|word| name.ends_with(word)) {
+        name = name.replace(' ', "\u{a0}");
+    }
     let kind = match model.system.automaton(place.participant).kind(place.state) {
         StateKind::Idle => " @idle",
         StateKind::Discard => " discard",

@@ -261,7 +261,7 @@ fn counts<'a>(words: &Words, names: &mut Names, marks: &mut Marks<'a>, places: &
     let mark = marks.entry(places).or_insert_with(|| match words.mark(places) {
         Some(built_in @ ("end" | "idle")) => built_in.into(),
         mark => {
-            let mark = names.fresh(mark.filter(|&it| it != "crashed").unwrap_or("counted"));
+            let mark = names.mark(mark, words.model);
             places.iter().for_each(|&place| names.marks.entry(place).or_default().push(mark.clone()));
             mark
         }

@@ -13,9 +13,10 @@ mod types;
 
 use std::fmt;
 
-use kmc_checker::v2::{Direction, Extension, ParticipantId, StateKind};
+use kmc_checker::v2::{Direction, Extension, ParticipantId, Place, StateKind};
 use kmc_model::Model;
 use kmc_syntax::limits::MAX_FILE_BYTES;
+use rustc_hash::FxHashMap;
 
 use crate::words::Words;
 pub use declarations::{capacities, options};
@@ -100,10 +101,19 @@ pub fn participant(model: &Model, id: ParticipantId, style: Style) -> Result<Str
     Ok(layout.finish())
 }
 
-/// The system's declarations as local types would have them, for a picture to show.
-pub fn declarations(model: &Model) -> Vec<String> {
+/// A system's declarations as local types would have them, for a picture to show.
+pub struct Declarations {
+    pub lines: Vec<String>,
+    /// The marks that the lines ask about, by the places that have them.
+    pub marks: FxHashMap<Place, Vec<String>>,
+}
+
+pub fn declarations(model: &Model) -> Declarations {
     let words = Words::new(model);
-    declarations::all(&words, &mut Names::as_written(&words)).unwrap_or_default().concat()
+    let mut names = Names::as_written(&words);
+    let lines =
+        declarations::all(&words, &mut names).map_or_else(|error| vec![error.to_string()], |it| it.concat());
+    Declarations { lines, marks: names.marks }
 }
 
 /// Machines have only sends and receives, and KMC's have no declarations either.

@@ -16,6 +16,8 @@ pub(super) struct Names {
     pub keeps_families: bool,
     /// Whether all participants are written, so that a family can be defined.
     pub is_whole: bool,
+    /// Whether the states keep the names and marks that they have.
+    keeps_marks: bool,
     /// In any other system a machine's states are marks, which declarations must be able to name.
     is_plain: bool,
     pub participants: Vec<String>,
@@ -57,6 +59,7 @@ impl Names {
             style,
             keeps_families,
             is_whole,
+            keeps_marks: false,
             is_plain: words.is_plain(),
             participants,
             messages,
@@ -70,7 +73,27 @@ impl Names {
     /// With each participant as the source has it, for lines that are to stand beside the source.
     pub fn as_written(words: &Words) -> Self {
         let participants = words.model.participants.iter().map(|it| it.name.clone()).collect();
-        Self { participants, ..Self::new(words, Style::Types, true) }
+        let mut names = Self { participants, keeps_marks: true, ..Self::new(words, Style::Types, true) };
+        if !words.model.system.assertions.is_empty() {
+            let states =
+                words.model.participants.iter().flat_map(|it| &it.states).filter_map(|it| it.name.as_ref());
+            names.taken.extend(states.chain(&words.model.marks).map(|name| normal(name).into_owned()));
+        }
+        names
+    }
+
+    /// The name for the states that an assertion counts, which may be just those with some mark.
+    pub fn mark(&mut self, exact: Option<&str>, model: &Model) -> String {
+        // A picture shows a state with no name by its number.
+        let is_clear = |mark: &str| {
+            let mut states = model.participants.iter().flat_map(|it| &it.states);
+            mark.parse::<u32>().is_err() || states.all(|state| state.name.is_some())
+        };
+        match exact.filter(|&mark| mark != "crashed") {
+            Some(mark) if self.keeps_marks && is_name(mark) && is_clear(mark) => mark.to_owned(),
+            Some(mark) if self.keeps_marks => self.fresh(&format!("at {mark}")),
+            mark => self.fresh(mark.unwrap_or("counted")),
+        }
     }
 
     pub fn peer<'a>(&'a self, model: &'a Model, peer: Peer) -> &'a str {

@@ -1,10 +1,11 @@
 //! The rules of DOT. After an error, reading goes on at the next statement or the next graph.
 
 use super::SyntaxKind::{self, *};
-use super::ast::unquote;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::MAX_SUBGRAPH_NESTING;
 use crate::names::quote;
-use crate::problems::{syntax, unsupported};
+use crate::problems::syntax;
+use crate::source::Span;
 use crate::tree::reader::{Parsed, Reader};
 
 /// An edge's label, as errors show it.
@@ -32,7 +33,18 @@ pub(super) fn end(p: &mut Parser) {
     }
 }
 
-/// `graph = ["strict"] "digraph" [id] "{" {statement | ";"} "}"`
+/// What the rules of one graph share.
+#[derive(Default)]
+struct Reading {
+    /// How many subgraphs are open.
+    depth: usize,
+    /// Set when the rest of the graph has been skipped.
+    is_lost: bool,
+    /// Where the last statement ends, if it has only states.
+    bare_states: Option<u32>,
+}
+
+/// `graph = ["strict"] "digraph" [id] body`
 fn graph(p: &mut Parser) -> Parsed {
     p.eat("strict");
     if !p.eat("digraph") {
@@ -41,14 +53,19 @@ fn graph(p: &mut Parser) -> Parsed {
     if p.at_id() {
         p.id("a name")?;
     }
+    body(p, &mut Reading::default())
+}
+
+/// `body = "{" {statement | ";"} "}"`
+fn body(p: &mut Parser, reading: &mut Reading) -> Parsed {
     p.expect("{")?;
-    let mut has_default_label = false;
-    while !p.eat("}") {
+    while !reading.is_lost && !p.eat("}") {
         if p.at_end() || p.at_graph() {
-            return Err(p.expected("`}`"));
+            // One error is enough for all the braces that are open.
+            return if reading.depth == 0 { Err(p.expected("`}`")) } else { Ok(()) };
         }
         let start = p.next().span.start;
-        if !p.eat(";") && !statement(p, &mut has_default_label) {
+        if !p.eat(";") && !statement(p, reading) {
             p.skip_until(|p| {
                 let is_next = p.next().span.start > start && p.next().starts_line && !p.at("]");
                 is_next || p.at("}") || p.at(";")
@@ -56,7 +73,7 @@ fn graph(p: &mut Parser) -> Parsed {
             // The end of the graph may be among what was skipped.
             if p.at_end() {
                 p.lose_definition();
-                break;
+                reading.is_lost = true;
             }
         }
     }
@@ -64,42 +81,39 @@ fn graph(p: &mut Parser) -> Parsed {
 }
 
 /// `statement = defaults | setting | chain`. False after an error that leaves some of it unread.
-fn statement(p: &mut Parser, has_default_label: &mut bool) -> bool {
-    if p.at("subgraph") || p.at("{") {
-        return subgraph(p);
-    }
+fn statement(p: &mut Parser, reading: &mut Reading) -> bool {
     let marker = p.start();
     let (kind, outcome) = if p.at("edge") || p.at("node") || p.at("graph") {
-        (Defaults, defaults(p).map(|labels_edges| *has_default_label |= labels_edges))
+        p.bump_literal();
+        (Defaults, attributes(p).map(drop))
     } else if p.at_id() && p.peek(1) == "=" {
         (Setting, setting(p))
     } else {
-        (Chain, chain(p, *has_default_label))
+        (Chain, chain(p, reading))
     };
     let whole = outcome.map_err(|problem| p.report(*problem)).is_ok();
     p.complete(marker, kind);
     whole
 }
 
-fn subgraph(p: &mut Parser) -> bool {
-    let problem = unsupported(p.next().span, "Subgraphs are not supported.");
-    p.report(problem.with_help("Give each role a `digraph` of its own."));
-    p.lose_definition();
-    let (mut depth, mut closed) = (0, false);
-    p.skip_until(|p| {
-        let stop = closed || p.at_graph() || (depth == 0 && p.at("}"));
-        depth += i32::from(p.at("{")) - i32::from(p.at("}"));
-        closed = depth == 0 && p.at("}");
-        stop
-    });
-    !(p.at("->") || p.at_end())
-}
-
-/// `defaults = ("edge" | "node" | "graph") attributes`. True if it gives edges a label.
-fn defaults(p: &mut Parser) -> Parsed<bool> {
-    let is_edge = p.at("edge");
-    p.bump_literal();
-    Ok(attributes(p)? && is_edge)
+/// `subgraph = ["subgraph" [id]] body`
+fn subgraph(p: &mut Parser, reading: &mut Reading) -> Parsed {
+    if reading.depth == MAX_SUBGRAPH_NESTING {
+        let message = format!("Subgraphs are nested deeper than the limit of {MAX_SUBGRAPH_NESTING} levels.");
+        let span = p.next().span;
+        p.report(Diagnostic::error(Code::InputTooLarge, span, message));
+        p.lose_definition();
+        p.skip_until(Parser::at_graph);
+        reading.is_lost = true;
+        return Ok(());
+    }
+    if p.eat("subgraph") && p.at_id() {
+        p.id("a name")?;
+    }
+    reading.depth += 1;
+    let outcome = body(p, reading);
+    reading.depth -= 1;
+    outcome
 }
 
 /// `setting = id "=" id`
@@ -109,32 +123,43 @@ fn setting(p: &mut Parser) -> Parsed {
     p.id("a value")
 }
 
-/// `chain = state {"->" state} attributes`
-fn chain(p: &mut Parser, has_default_label: bool) -> Parsed {
-    if !p.at_id() {
+/// `chain = end {"->" end} attributes`
+fn chain(p: &mut Parser, reading: &mut Reading) -> Parsed {
+    if !p.at_id() && !p.at("{") {
         return Err(p.unexpected("a state or an edge"));
     }
-    let start = p.next().span;
-    state(p)?;
+    let start = p.next();
+    let follows_states = reading.bare_states.take() == Some(p.previous().span.end) && !start.starts_line;
+    end_of_edge(p, reading)?;
     let is_edge = p.at("->");
     while p.eat("->") {
-        state(p)?;
+        end_of_edge(p, reading)?;
     }
     if p.at("--") {
         let span = p.next().span;
         return Err(syntax(span, "Expected `->`, not `--`.").with_fix("Change to `->`", [span], "->").into());
     }
-    let has_label = attributes(p)?;
-    if is_edge && !has_label && !has_default_label {
-        let message = format!("This edge has no action. Expected a label such as {LABEL_EXAMPLE}.");
-        let problem = syntax(start.to(p.previous().span), message);
-        return Err(problem.with_help("The first state in the graph is the initial one.").into());
-    }
+    reading.bare_states = (!is_edge).then_some(p.previous().span.end);
     // `0 1 [label="a!m"]` is legal DOT, but as two states and no edge it would drop an action unseen.
-    if !is_edge && !has_label && p.at_id() && !p.next().starts_line {
-        return Err(p.expected("`->` or `;`"));
+    if attributes(p)? && follows_states && !is_edge {
+        let message = format!("Expected `->` or `;`, not {}.", quote(p.text(start.span)));
+        return Err(syntax(start.span, message).into());
     }
     Ok(())
+}
+
+/// `end = subgraph | state {"," state}`
+fn end_of_edge(p: &mut Parser, reading: &mut Reading) -> Parsed {
+    if p.at("{") || (p.at("subgraph") && (p.peek(1) == "{" || p.peek(2) == "{")) {
+        return p.node(Subgraph, |p| subgraph(p, reading));
+    }
+    p.node(States, |p| {
+        state(p)?;
+        while p.eat(",") {
+            state(p)?;
+        }
+        Ok(())
+    })
 }
 
 /// `state = id {":" id}`. A port says only where an edge is drawn.
@@ -148,36 +173,39 @@ fn state(p: &mut Parser) -> Parsed {
     })
 }
 
-/// `attributes = {"[" {attribute ["," | ";"]} "]"}`. True if one is the label.
+/// `attributes = {"[" {attribute ["," | ";"]} "]"}`. True if one is a label that sends or receives.
 fn attributes(p: &mut Parser) -> Parsed<bool> {
-    let mut has_label = false;
+    let mut has_action = false;
     while p.eat("[") {
         while !p.eat("]") {
             // A word that starts a line may be the next statement, after a lost `]`.
-            if !p.at_id() || (p.next().starts_line && p.peek(1) != "=") {
+            if !p.at_id() || (p.next().starts_line && !matches!(p.peek(1), "=" | "+")) {
                 return Err(p.expected("`]`"));
             }
-            has_label |= matches!(p.peek(0), "label" | "\"label\"");
+            let (key, is_label) = (p.next().span, matches!(p.peek(0), "label" | "\"label\""));
             p.node(Attribute, attribute)?;
+            has_action |= is_label && p.text(key.to(p.previous().span)).contains(['!', '?']);
             let _ = p.eat(",") || p.eat(";");
         }
     }
-    Ok(has_label)
+    Ok(has_action)
 }
 
 /// `attribute = id "=" id`
 fn attribute(p: &mut Parser) -> Parsed {
     p.id("a name")?;
     p.expect("=")?;
-    if p.at("<") {
-        return Err(unsupported(p.next().span, "HTML labels are not supported.").into());
-    }
     p.id("a value in quotes")?;
     if p.at("!") || p.at("?") {
-        let value = unquote(p.previous().kind, p.previous().span);
+        let (value, quote) = (p.previous().span, usize::from(p.previous().kind == String));
+        let value = value.part(quote..value.range().len() - quote);
         return Err(syntax(value, format!("An action needs quotes: {LABEL_EXAMPLE}.")).into());
     }
     Ok(())
+}
+
+fn unclosed_html(html: Span) -> Diagnostic {
+    syntax(html.part(0..1), "Expected `>`: this HTML is never closed.")
 }
 
 impl Parser<'_> {
@@ -186,7 +214,7 @@ impl Parser<'_> {
     }
 
     fn at_id(&mut self) -> bool {
-        matches!(self.next().kind, Word | String)
+        matches!(self.next().kind, Word | String | Html)
     }
 
     fn at_graph(&mut self) -> bool {
@@ -205,12 +233,45 @@ impl Parser<'_> {
         if self.eat(spelling) { Ok(()) } else { Err(self.expected(&quote(spelling))) }
     }
 
+    /// `id = word | quoted {"+" quoted}`
     fn id(&mut self, what: &str) -> Parsed {
         if !self.at_id() {
             return Err(self.expected(what));
         }
-        self.node(Id, Self::bump);
+        self.node(Id, |p| {
+            p.bump();
+            while p.previous().kind != Word && p.eat("+") {
+                if !matches!(p.next().kind, String | Html) {
+                    return Err(p.expected("a string"));
+                }
+                p.bump();
+            }
+            Ok(())
+        })?;
+        // After a lost quote, a string ends where the next one starts, and runs into its text.
+        let (last, next) = (self.previous(), self.next());
+        let runs_on =
+            next.span.start == last.span.end && !"[]{};,=:".contains(self.peek(0)) && !self.at("->");
+        if last.kind == String && runs_on && self.peek(1) != "=" && self.line_end(last.span).is_some() {
+            return Err(self.not_closed(last.span).into());
+        }
+        // Likewise a lost `>` is found in the next arrow.
+        if last.kind == Html && self.text(last.span).ends_with(" ->") {
+            return Err(unclosed_html(last.span).into());
+        }
         Ok(())
+    }
+
+    /// The first line end in a string that no backslash comes before.
+    fn line_end(&self, string: Span) -> Option<usize> {
+        let text = self.text(string);
+        let mut ends = text.match_indices(['\n', '\r']).map(|(at, _)| at);
+        ends.find(|&at| !text[..at].ends_with(['\\', '\r']))
+    }
+
+    fn not_closed(&self, string: Span) -> Diagnostic {
+        let span = self.line_end(string).map_or(string, |end| string.part(0..end));
+        syntax(span, "Expected `\"`: this string is not closed on its line.")
     }
 
     /// For a statement that breaks off. The error stays on the line that it breaks off on.
@@ -231,9 +292,8 @@ impl Parser<'_> {
         let (next, found) = (self.next(), self.peek(0));
         Box::new(match next.kind {
             Eof => *self.expected_after(what),
-            Unclosed if found.starts_with('"') => {
-                syntax(next.span, "Expected `\"`: this string is not closed on its line.")
-            }
+            Unclosed if found.starts_with('"') => self.not_closed(next.span),
+            Unclosed if found.starts_with('<') => unclosed_html(next.span),
             Unclosed => syntax(next.span.part(0..2), "Expected `*/`: this comment is never closed."),
             _ => syntax(next.span, format!("Expected {what}, not {}.", quote(found))),
         })

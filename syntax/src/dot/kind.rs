@@ -14,7 +14,9 @@ kinds! {
         Word,
         Keyword,
         String,
-        /// A string or a comment that never ends.
+        /// Text between `<` and its `>`.
+        Html,
+        /// A string, HTML or a comment that never ends.
         Unclosed,
         LeftBrace,
         RightBrace,
@@ -27,9 +29,11 @@ kinds! {
         /// Tokens that the parser passed over.
         Error,
         Graph,
+        Subgraph,
         Defaults,
         Setting,
         Chain,
+        States,
         State,
         Attribute,
         Id,

@@ -20,6 +20,7 @@ impl Notation for Kind {
                 rest[2..].find("*/").map_or((Kind::Unclosed, rest.len()), |at| (Kind::Comment, at + 4))
             }
             [b'"', ..] => string(rest.as_bytes()),
+            [b'<', ..] => html(rest.as_bytes()),
             [b'{', ..] => (Kind::LeftBrace, 1),
             [b'}', ..] => (Kind::RightBrace, 1),
             [b'-', b'>' | b'-', ..] => (Kind::Punctuation, 2),
@@ -31,34 +32,23 @@ impl Notation for Kind {
     }
 }
 
-/// A string goes on to the next line only after a backslash, so that a lost quote is blamed on its line.
 fn string(bytes: &[u8]) -> (Kind, usize) {
     let mut at = 1;
     loop {
         at += match &bytes[at..] {
             [b'"', ..] => return (Kind::String, at + 1),
-            [] | [b'\n' | b'\r', ..] => return (Kind::Unclosed, at),
-            [b'\\', b'\r', b'\n', ..] => 3,
+            [] => return (Kind::Unclosed, at),
             [b'\\', _, ..] => 2,
             _ => 1,
         };
     }
 }
 
-/// What a string, or a part of one, stands for.
-pub fn unescape(text: &str) -> String {
-    let mut plain = String::with_capacity(text.len());
-    let mut chars = text.chars().peekable();
-    while let Some(c) = chars.next() {
-        match (c, chars.peek()) {
-            ('\\', Some('\\' | '"')) => plain.extend(chars.next()),
-            ('\\', Some('\n' | '\r')) => while chars.next_if(|c| matches!(c, '\n' | '\r')).is_some() {},
-            ('\\', Some('n' | 'l' | 'r')) => plain.extend(chars.next().map(|_| ' ')),
-            _ => plain.push(c),
-        }
-    }
-    let entities = [("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
-    entities
-        .into_iter()
-        .fold(plain, |text, (entity, c)| if text.contains(entity) { text.replace(entity, c) } else { text })
+fn html(bytes: &[u8]) -> (Kind, usize) {
+    let mut depth = 0;
+    let end = bytes.iter().position(|&byte| {
+        depth += i32::from(byte == b'<') - i32::from(byte == b'>');
+        depth == 0
+    });
+    end.map_or((Kind::Unclosed, bytes.len()), |end| (Kind::Html, end + 1))
 }

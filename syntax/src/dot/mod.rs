@@ -1,4 +1,4 @@
-//! Graphviz graphs as nuscr, Scribble and Rumpsteak write them: one `digraph` for each role.
+//! Directed graphs in Graphviz's DOT language.
 
 pub mod ast;
 mod grammar;
@@ -6,12 +6,13 @@ mod kind;
 mod lexer;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use std::sync::Arc;
 
 pub use grammar::LABEL_EXAMPLE;
 pub use kind::SyntaxKind;
-pub use lexer::unescape;
+pub use text::Text;
 
 use crate::source::FileId;
 use crate::tree::reader::Reader;
