@@ -133,13 +133,13 @@ impl<'a> Attempt<'a> {
     }
 
     fn judge(&mut self, bottom: &Bottom) -> Result<(), Limit> {
-        let (search, root) = (&self.search, bottom.nodes[0]);
+        let (search, root) = (&self.search, bottom.nodes.start);
         let (tables, mut missed) = (search.tables, bottom.missed.clone());
         for (index, assertion) in tables.system.assertions.iter().enumerate() {
-            let satisfies = |&node: &Node| {
+            let satisfies = |node: Node| {
                 View::new(tables, &search.layout.of(search.store.get(node))).satisfies(&assertion.condition)
             };
-            if assertion.claim == Claim::Eventually && !bottom.nodes.iter().any(satisfies) {
+            if assertion.claim == Claim::Eventually && !bottom.nodes.clone().any(satisfies) {
                 missed.push(Goal::Condition(index));
             }
         }

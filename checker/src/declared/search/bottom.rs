@@ -3,6 +3,8 @@
 //! The steps of someone who is in no set of the component stay enabled all round it, so its root
 //! shows who has been ignored.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::Search;
@@ -14,7 +16,7 @@ use crate::storage::Node;
 
 pub(crate) struct Bottom {
     /// The root first.
-    pub nodes: Vec<Node>,
+    pub nodes: Range<Node>,
     /// Whether the search's own bound left a step out. If not, the component has every move and
     /// every read that can follow it with no further crash.
     pub is_cut: bool,
@@ -37,10 +39,10 @@ pub(super) struct Activity {
 impl Search<'_> {
     /// Goes on with an ignored participant if there is one. Otherwise finishes the component.
     pub(super) fn examine_bottom(&mut self, root: Node) -> Result<Option<Bottom>, Limit> {
-        let (tables, first) = (self.tables, self.open.partition_point(|&node| node < root));
+        let tables = self.tables;
         let mut activity = match &self.arranger {
-            Some(arranger) => self.activity_of_members(arranger, first)?,
-            None => self.activity(first)?,
+            Some(arranger) => self.activity_of_members(arranger, root)?,
+            None => self.activity(root)?,
         };
         let at = self.layout.of(self.store.get(root));
         let view = View::new(tables, &at);
@@ -51,7 +53,7 @@ impl Search<'_> {
                 || (!activity.has_crashed[participant] && view.can_crash(participant))
         };
         let ignored: Vec<_> = resting.filter(is_ignored).collect();
-        if !ignored.is_empty() && self.wake(root, first, &ignored, &activity)? {
+        if !ignored.is_empty() && self.wake(root, &ignored, &activity)? {
             return Ok(None);
         }
         // Whoever is still ignored has only sends that never find room.
@@ -67,13 +69,12 @@ impl Search<'_> {
             missed.extend(unread.map(|symbol| Goal::Read(link, symbol)));
         }
         self.fuel -= (tables.participants() + tables.links.len()) as isize;
-        let nodes = self.open[first..].to_vec();
-        self.finish_component(root);
+        let nodes = root..self.store.len();
+        self.components.finish();
         Ok(Some(Bottom { nodes, is_cut: activity.is_partial, has_moved: activity.has_moved, missed }))
     }
 
-    /// Among `open[first..]`.
-    fn activity(&self, first: usize) -> Result<Activity, Limit> {
+    fn activity(&self, root: Node) -> Result<Activity, Limit> {
         let nobody = vec![false; self.tables.participants()];
         let mut activity = Activity {
             has_moved: nobody.clone(),
@@ -81,11 +82,11 @@ impl Search<'_> {
             reads: FxHashSet::default(),
             is_partial: false,
         };
-        for (count, &node) in (1_u32..).zip(&self.open[first..]) {
-            if count % 4_096 == 0 {
+        for node in root..self.store.len() {
+            if (node + 1) % 4_096 == 0 {
                 self.budget.poll()?;
             }
-            activity.is_partial |= self.graph.vertices[node as usize].is_partial;
+            activity.is_partial |= self.graph.is_partial[node as usize];
             for edge in self.graph.edges_from(node) {
                 edge.firing.branches().for_each(|id| activity.has_moved[self.tables.owner(id)] = true);
                 if let Firing::Crash(participant) = edge.firing {
@@ -99,24 +100,18 @@ impl Search<'_> {
 
     /// Expands one of the ignored at some node of the component: with all its set's steps if that
     /// is possible anywhere, and otherwise with those that have room.
-    fn wake(
-        &mut self,
-        root: Node,
-        first: usize,
-        ignored: &[usize],
-        activity: &Activity,
-    ) -> Result<bool, Limit> {
+    fn wake(&mut self, root: Node, ignored: &[usize], activity: &Activity) -> Result<bool, Limit> {
         let seeds: Vec<_> =
             self.seeds.iter().copied().filter(|(_, seed)| ignored.binary_search(seed).is_ok()).collect();
         let mut chosen = None;
         // Members have other places at other nodes, so with symmetry only the root will do.
-        for index in first..if self.arranger.is_some() { first + 1 } else { self.open.len() } {
-            let offer = self.choose_at(self.open[index], &seeds, activity);
+        for node in root..if self.arranger.is_some() { root + 1 } else { self.store.len() } {
+            let offer = self.choose_at(node, &seeds, activity);
             if offer.is_some_and(|offer| !offer.overflows) {
-                chosen = Some(self.open[index]);
+                chosen = Some(node);
                 break;
             }
-            chosen = chosen.or(offer.map(|_| self.open[index]));
+            chosen = chosen.or(offer.map(|_| node));
             self.budget.poll()?;
         }
         let Some(node) = chosen else { return Ok(false) };

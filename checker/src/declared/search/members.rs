@@ -10,12 +10,13 @@ use crate::budget::Limit;
 use crate::declared::symmetry::Arranger;
 use crate::sets::DisjointSets;
 use crate::step;
+use crate::storage::Node;
 use crate::tuning::Rule;
 
 impl Search<'_> {
-    /// What the edges among `open[first..]` do, in the names of the root.
-    pub(super) fn activity_of_members(&self, arranger: &Arranger, first: usize) -> Result<Activity, Limit> {
-        let (tables, symmetry, nodes) = (self.tables, arranger.symmetry, &self.open[first..]);
+    /// What the edges of a bottom component do, in the names of the root.
+    pub(super) fn activity_of_members(&self, arranger: &Arranger, root: Node) -> Result<Activity, Limit> {
+        let (tables, symmetry, nodes) = (self.tables, arranger.symmetry, root..self.store.len());
         let (count, mut lease) = (symmetry.subjects(), self.budget.lease());
         lease.hold(nodes.len() * (count * 4 + 32))?;
         let mut origins: Vec<Option<Box<[u32]>>> = vec![None; nodes.len()];
@@ -26,14 +27,14 @@ impl Search<'_> {
         while let Some(position) = pending.pop() {
             self.budget.poll()?;
             let (words, origin) =
-                (self.store.get(nodes[position]), origins[position].clone().expect("it was reached"));
+                (self.store.get(root + position as Node), origins[position].clone().expect("it was reached"));
             for swap in arranger.idle_swaps(&self.layout, &words) {
                 symmetry
                     .swapped(swap)
                     .iter()
                     .for_each(|&(a, b)| alike.join(origin[a] as usize, origin[b] as usize));
             }
-            for edge in self.graph.edges_from(nodes[position]) {
+            for edge in self.graph.edges_from(root + position as Node) {
                 if let step::Firing::Crash(participant) = edge.firing {
                     has_crashed[origin[participant as usize] as usize] = true;
                     continue;
@@ -48,7 +49,7 @@ impl Search<'_> {
                         symmetry.swapped(swap).iter().for_each(|&(a, b)| moved.swap(a, b));
                     }
                 });
-                let target = nodes.binary_search(&edge.target).expect("no edge leaves the component");
+                let target = (edge.target - root) as usize;
                 match &origins[target] {
                     Some(known) => known
                         .iter()
@@ -76,7 +77,7 @@ impl Search<'_> {
             .flat_map(|(link, it)| (0..it.symbols()).map(move |symbol| (link, symbol)));
         let reads = letters.filter(|&(link, symbol)| has_acted[symmetry.subject(link, symbol)]).collect();
         has_acted.truncate(tables.participants());
-        let is_partial = nodes.iter().any(|&node| self.graph.vertices[node as usize].is_partial);
+        let is_partial = self.graph.is_partial[root as usize..].contains(&true);
         Ok(Activity { has_moved: has_acted, has_crashed, reads, is_partial })
     }
 }

@@ -1,20 +1,18 @@
 //! The reduced search: depth first, with one pass over the strongly connected components that no
 //! step but a crash leaves.
 //!
-//! Components come from the path-based algorithm, with nodes numbered in the order of discovery. A
-//! goal must be met with no further crash, so a crash is no edge of a component: it starts a further
+//! A goal must be met with no further crash, so a crash is no edge of a component: it starts a further
 //! depth-first search, once the present one is over.
 
 mod bottom;
+mod graph;
 mod members;
 mod paths;
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 pub(super) use self::bottom::Bottom;
+use self::graph::Graph;
 pub(super) use self::paths::Paths;
 use super::reduction::{Reduction, Sets};
 use super::symmetry::{Arranger, Symmetry};
@@ -22,10 +20,9 @@ use super::tables::{Firing, Link, Tables, View};
 use crate::budget::{Budget, Lease, Limit};
 use crate::outcome::Stats;
 use crate::step;
-use crate::storage::{Configurations, Layout, Node, Unpacked};
+use crate::storage::{Components, Configurations, Layout, Node, Unpacked};
 use crate::system::Place;
 
-const UNFOLLOWED: Node = Node::MAX;
 /// How many distinct senders that lack room are kept.
 const MOST_BLOCKED: usize = 8;
 
@@ -34,29 +31,6 @@ pub(super) enum Event {
     /// The requested number of configurations is stored.
     Paused,
     Finished,
-}
-
-#[derive(Clone, Copy)]
-struct Edge {
-    firing: Firing,
-    target: Node,
-}
-
-struct Vertex {
-    edges: Range<u32>,
-    is_finished: bool,
-    /// Whether a set was expanded here without a send that lacked room.
-    is_partial: bool,
-}
-
-struct Graph {
-    vertices: Vec<Vertex>,
-    edges: Vec<Edge>,
-    /// The edges added for participants that would otherwise be ignored.
-    late: FxHashMap<Node, Vec<Range<u32>>>,
-    /// Edges still to follow, with their sources.
-    pending: Vec<(Node, u32)>,
-    crashes: VecDeque<(Node, u32)>,
 }
 
 /// Where the search's own bound kept it from going on.
@@ -84,10 +58,7 @@ pub(super) struct Search<'a> {
     seeds: Vec<(u32, usize)>,
     /// The seeds to put back when the search returns above a node.
     demotions: Vec<(Node, Vec<(u32, usize)>)>,
-    /// The nodes of unfinished components, ascending.
-    open: Vec<Node>,
-    /// The root of each unfinished component, and whether an edge leaves the component.
-    roots: Vec<(Node, bool)>,
+    components: Components,
     budget: &'a Budget,
     lease: Lease<'a>,
     fixed_bytes: usize,
@@ -106,12 +77,11 @@ impl<'a> Search<'a> {
         let tables = reduction.tables;
         let (mut lease, fixed_bytes) = (budget.lease(), Layout::bytes(tables.shapes(rooms)));
         lease.hold(fixed_bytes)?;
-        if tables.participants() > u16::MAX.into() {
+        if tables.participants() > u16::MAX.into() || tables.moves.len() >= graph::MOST {
             return Err(Limit::Memory);
         }
         let layout = Layout::new(tables.system, tables.shapes(rooms));
         let words = layout.pack(&tables.initial());
-        let (vertices, edges, late, pending, crashes) = Default::default();
         let mut search = Self {
             tables,
             arranger: symmetry.and_then(|symmetry| Arranger::new(symmetry, &layout, rooms)),
@@ -121,12 +91,11 @@ impl<'a> Search<'a> {
             fired: vec![false; tables.moves.len()],
             cuts: Cuts { is_full: vec![false; tables.links.len()], senders: Vec::new() },
             transitions: 0,
-            graph: Graph { vertices, edges, late, pending, crashes },
+            graph: Graph::default(),
             sets: Sets::new(reduction),
             seeds: (0..tables.participants()).map(|participant| (0, participant)).collect(),
             demotions: Vec::new(),
-            open: Vec::new(),
-            roots: Vec::new(),
+            components: Components::default(),
             budget,
             lease,
             fixed_bytes,
@@ -171,13 +140,13 @@ impl<'a> Search<'a> {
             if self.fuel <= 0 || self.store.is_crowded() {
                 self.refuel()?;
             }
-            let next = match (self.roots.last(), self.graph.pending.last()) {
-                (Some(&(root, _)), Some(&next)) if next.0 >= root => next,
-                (Some(&(root, true)), _) => {
-                    self.finish_component(root);
+            let next = match (self.components.newest(), self.graph.pending.last()) {
+                (Some((root, _)), Some(&next)) if next.0 >= root => next,
+                (Some((_, true)), _) => {
+                    self.components.finish();
                     continue;
                 }
-                (Some(&(root, false)), _) => match self.examine_bottom(root)? {
+                (Some((root, false)), _) => match self.examine_bottom(root)? {
                     Some(bottom) => return Ok(Event::Bottom(bottom)),
                     None => continue,
                 },
@@ -202,7 +171,7 @@ impl<'a> Search<'a> {
         while let Some((_, seeds)) = self.demotions.pop_if(|(root, _)| is_crash || *root > node) {
             self.seeds = seeds;
         }
-        let firing = self.graph.edges[edge as usize].firing;
+        let firing = self.graph.edge(edge).firing;
         words.iter_mut().zip(&*self.store.get(node)).for_each(|(to, from)| *to = *from);
         step::fire(self.tables, &mut self.layout.of(&mut *words), firing);
         if let Some(arranger) = &self.arranger {
@@ -210,19 +179,17 @@ impl<'a> Search<'a> {
         }
         firing.branches().for_each(|id| self.fired[id as usize] = true);
         self.transitions += 1;
-        self.graph.edges[edge as usize].target = self.visit(words);
+        let target = self.visit(words);
+        self.graph.set_target(edge, target);
     }
 
     fn refuel(&mut self) -> Result<(), Limit> {
         self.fuel = 1 << 14;
-        let Graph { vertices, edges, late, pending, crashes } = &self.graph;
-        let graph = size_of_val(&vertices[..]) + size_of_val(&edges[..]) + late.len() * 80;
-        let stacks =
-            (pending.capacity() + crashes.capacity() + self.roots.capacity()) * 8 + self.open.capacity() * 4;
+        let graph = self.graph.bytes() + self.components.bytes();
         let demotions = self.demotions.len() * size_of_val(&self.seeds[..]);
         let growth = if self.store.is_crowded() { self.store.growth() } else { 0 };
-        self.lease.hold(self.fixed_bytes + self.store.bytes() + graph + stacks + demotions + growth)?;
-        if edges.len() > (u32::MAX / 2) as usize {
+        self.lease.hold(self.fixed_bytes + self.store.bytes() + graph + demotions + growth)?;
+        if self.graph.edges() > graph::MOST / 2 {
             return Err(Limit::Memory);
         }
         if growth > 0 { self.store.grow(self.budget) } else { Ok(()) }
@@ -233,9 +200,9 @@ impl<'a> Search<'a> {
         let prepared = self.store.prepare(words);
         let (node, is_new) = self.store.insert(words, prepared);
         if is_new {
-            self.graph.vertices.push(Vertex { edges: 0..0, is_finished: false, is_partial: false });
-            self.open.push(node);
-            self.roots.push((node, false));
+            self.graph.ranges.push(0..0);
+            self.graph.is_partial.push(false);
+            self.components.open(node);
             let at = self.layout.of(words);
             self.sets.forget();
             self.fuel -= self.seeds.len() as isize;
@@ -244,24 +211,12 @@ impl<'a> Search<'a> {
                 .choose(View::new(self.tables, &at), &self.seeds, |_, offer| offer.steps > 0)
                 .is_some()
             {
-                self.graph.vertices[node as usize].edges = self.expand(node);
+                self.graph.ranges[node as usize] = self.expand(node);
             }
-        } else if self.graph.vertices[node as usize].is_finished {
-            self.note_exit(true);
         } else {
-            let mut has_exit = false;
-            while let Some((_, is_left)) = self.roots.pop_if(|(root, _)| *root > node) {
-                has_exit |= is_left;
-            }
-            self.note_exit(has_exit);
+            self.components.revisit(node);
         }
         node
-    }
-
-    fn note_exit(&mut self, has_exit: bool) {
-        if let Some((_, is_left)) = self.roots.last_mut() {
-            *is_left |= has_exit;
-        }
     }
 
     /// Adds the edges of the present set, which must be one of this node.
@@ -271,7 +226,7 @@ impl<'a> Search<'a> {
         let (view, graph, firings) = (View::new(self.tables, &at), &mut self.graph, &mut self.scratch.1);
         firings.clear();
         self.sets.each_firing(view, |firing| match Sets::overflow(view, firing) {
-            Some(_) => graph.vertices[node as usize].is_partial = true,
+            Some(_) => graph.is_partial[node as usize] = true,
             None => firings.push(firing),
         });
         if !self.tables.system.unreliable.is_empty() {
@@ -282,33 +237,11 @@ impl<'a> Search<'a> {
         if let Some(arranger) = self.arranger.as_ref().filter(|_| firings.len() > 1) {
             arranger.drop_twins(&self.layout, &words, firings);
         }
-        let first = graph.edges.len() as u32;
-        graph.edges.extend(firings.iter().map(|&firing| Edge { firing, target: UNFOLLOWED }));
-        let first_crash = first + firings.partition_point(|it| !matches!(it, Firing::Crash(_))) as u32;
-        graph.pending.extend((first..first_crash).rev().map(|edge| (node, edge)));
-        graph.crashes.extend((first_crash..graph.edges.len() as u32).map(|edge| (node, edge)));
-        if graph.vertices[node as usize].is_partial {
+        if graph.is_partial[node as usize] {
             self.sets.members().for_each(|member| self.cuts.note(view, node, member));
         }
-        self.fuel -= graph.edges.len() as isize - first as isize;
-        first..graph.edges.len() as u32
-    }
-
-    fn finish_component(&mut self, root: Node) {
-        while let Some(node) = self.open.pop_if(|node| *node >= root) {
-            self.graph.vertices[node as usize].is_finished = true;
-        }
-        self.roots.pop();
-        self.note_exit(true);
-    }
-}
-
-impl Graph {
-    fn edges_from(&self, node: Node) -> impl Iterator<Item = Edge> {
-        let ranges = [&self.vertices[node as usize].edges]
-            .into_iter()
-            .chain(self.late.get(&node).into_iter().flatten());
-        ranges.flat_map(|range| &self.edges[range.start as usize..range.end as usize]).copied()
+        self.fuel -= firings.len() as isize;
+        graph.add(node, firings)
     }
 }
 

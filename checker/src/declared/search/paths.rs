@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 
-use super::{Search, UNFOLLOWED};
+use super::Search;
+use super::graph::UNFOLLOWED;
 use crate::budget::{KEPT_STEP_BYTES, Lease, Limit, WORKING_STEP_BYTES};
 use crate::declared::tables::Firing;
 use crate::step;

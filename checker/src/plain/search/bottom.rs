@@ -61,7 +61,7 @@ impl Search<'_> {
             self.live_bottoms += 1;
             self.may_starve = self.live_bottoms > MOST_ASKED || self.skips_a_receive(root);
         }
-        self.finish_component(root);
+        self.components.finish();
         let is_amiss = is_cut || !waiting.is_empty() || !unread.is_empty();
         Ok(is_amiss.then_some(Bottom { root, is_cut, has_moved, waiting, unread }))
     }

@@ -1,8 +1,7 @@
 //! The reduced search: depth first, with one pass over the bottom strongly connected components.
 //!
-//! Every violation is permanent, so it shows in a bottom component. Components come from the
-//! path-based algorithm. Nodes are numbered in the order of discovery, so a node is its own
-//! preorder index, and a component is complete once no pending move belongs to its root or later.
+//! Every violation is permanent, so it shows in a bottom component. A component is complete once no
+//! pending move belongs to its root or later.
 
 mod agenda;
 mod bottom;
@@ -11,7 +10,6 @@ mod offers;
 mod rules;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -26,7 +24,7 @@ pub(crate) use crate::members::Members;
 use crate::outcome::Stats;
 use crate::plain::net::{MoveId, Net};
 use crate::storage::Unpacked;
-use crate::storage::{Configurations, Node};
+use crate::storage::{Components, Configurations, Node};
 use crate::system::Place;
 
 const NOBODY: u16 = u16::MAX;
@@ -67,17 +65,12 @@ pub(crate) struct Search<'a> {
     members: Members,
     demotions: Vec<Demotion>,
     pending: Vec<(Node, MoveId)>,
-    /// The nodes of unfinished components, as ascending runs.
-    open: Vec<Range<Node>>,
-    /// The root of each unfinished component, doubled, plus one if an edge leaves the component.
-    roots: Vec<u32>,
-    /// A bit for each node whose component is finished.
-    finished: Vec<u64>,
+    components: Components,
     survey: Survey,
     budget: &'a Budget,
     lease: Lease<'a>,
     fixed_bytes: usize,
-    /// The most that the stacks have held: their pages stay with the process.
+    /// The most that `pending` has held: its pages stay with the process.
     stack_bytes: usize,
     /// Work left until the budget is next consulted.
     fuel: isize,
@@ -112,9 +105,7 @@ impl<'a> Search<'a> {
             members: Members::new(net.participants()),
             demotions: Vec::new(),
             pending: Vec::new(),
-            open: Vec::new(),
-            roots: Vec::new(),
-            finished: Vec::new(),
+            components: Components::default(),
             survey: Survey::default(),
             rules,
             budget,
@@ -139,7 +130,7 @@ impl<'a> Search<'a> {
     /// After an error only [`Self::stats`] may be called.
     pub fn run(&mut self, pause_at: u32) -> Result<Event, Limit> {
         let mut words = vec![0; self.rules.layout.words()];
-        while let Some(root) = self.roots.last().map(|root| root / 2) {
+        while let Some((root, has_exit)) = self.components.newest() {
             if self.fuel <= 0 || self.store.is_crowded() {
                 self.refuel()?;
             }
@@ -157,7 +148,7 @@ impl<'a> Search<'a> {
                     self.transitions += 1;
                     self.visit(&words);
                 }
-                _ if self.roots.last().is_some_and(|root| root % 2 == 1) => self.finish_component(root),
+                _ if has_exit => self.components.finish(),
                 _ => {
                     if let Some(bottom) = self.examine_bottom(root)? {
                         return Ok(Event::Bottom(bottom));
@@ -170,10 +161,9 @@ impl<'a> Search<'a> {
 
     fn refuel(&mut self) -> Result<(), Limit> {
         self.fuel = 1 << 14;
-        let stacks = (self.pending.len() + self.open.len()) * 8 + self.roots.len() * 4;
-        self.stack_bytes = self.stack_bytes.max(stacks);
+        self.stack_bytes = self.stack_bytes.max(self.pending.len() * 8);
         let graph =
-            self.store.bytes() + self.seeds.len() * 2 + self.finished.len() * 8 + self.late_seeds.len() * 80;
+            self.store.bytes() + self.seeds.len() * 2 + self.components.bytes() + self.late_seeds.len() * 80;
         let demotions = self.demotions.len() * self.rules.net.participants() * 8;
         let growth = if self.store.is_crowded() { self.store.growth() } else { 0 };
         self.lease.hold(self.fixed_bytes + self.stack_bytes + graph + demotions + growth)?;
@@ -190,32 +180,12 @@ impl<'a> Search<'a> {
         let (node, is_new) = self.store.insert(words, prepared);
         if is_new {
             self.seeds.push(pick.map_or(NOBODY, |pick| pick.seed));
-            match self.open.last_mut() {
-                Some(run) if run.end == node => run.end += 1,
-                _ => self.open.push(node..node + 1),
-            }
-            self.roots.push(node * 2);
-            if node % 64 == 0 {
-                self.finished.push(0);
-            }
+            self.components.open(node);
             if let Some(pick) = pick {
                 self.expand(node, words, pick);
             }
-        } else if self.finished[node as usize / 64] >> (node % 64) & 1 == 1 {
-            self.note_exit(1);
         } else {
-            let mut has_exit = 0;
-            while let Some(root) = self.roots.pop_if(|root| *root / 2 > node) {
-                has_exit |= root % 2;
-            }
-            self.note_exit(has_exit);
-        }
-    }
-
-    #[inline]
-    fn note_exit(&mut self, has_exit: u32) {
-        if let Some(root) = self.roots.last_mut() {
-            *root |= has_exit;
+            self.components.revisit(node);
         }
     }
 
@@ -235,20 +205,6 @@ impl<'a> Search<'a> {
             }
         }
         self.fuel -= (self.pending.len() - before) as isize;
-    }
-
-    #[inline]
-    fn finish_component(&mut self, root: Node) {
-        while let Some(run) = self.open.pop_if(|run| run.end > root) {
-            for node in run.start.max(root)..run.end {
-                self.finished[node as usize / 64] |= 1 << (node % 64);
-            }
-            if run.start < root {
-                self.open.push(run.start..root);
-            }
-        }
-        self.roots.pop();
-        self.note_exit(1);
     }
 
     /// Below `root`, those who have moved run last; otherwise independent loops would multiply.
