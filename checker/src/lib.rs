@@ -33,6 +33,7 @@ mod starvation;
 
 mod check;
 mod properties;
+mod replay;
 
 pub mod v2;
 

@@ -49,6 +49,8 @@ pub struct Tuning {
     pub fewest_swaps: usize,
     /// From this size on, a store of wide configurations shares their parts.
     pub flat_bytes: usize,
+    /// A merge of logs that holds this many events goes on as far as it can without knowing everyone's next.
+    pub patience: usize,
     /// If not, the search of a system that is not plain expands every participant.
     pub reduces: bool,
     /// Breaks the reduction on purpose, to show that the tests notice.
@@ -151,6 +153,7 @@ impl Default for Tuning {
             symmetry_effort: 4_000_000,
             fewest_swaps: 3,
             flat_bytes: 2 << 20,
+            patience: 256,
             reduces: true,
             without: None,
         }

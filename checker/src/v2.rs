@@ -17,3 +17,8 @@ pub use crate::abstraction::abstraction_alone;
 pub use crate::system::group::groups;
 #[doc(hidden)]
 pub use crate::tuning::{Rule, Tuning, Turn};
+
+/// Holds a program's logs to a system.
+pub mod replay {
+    pub use crate::replay::{Act, Event, Obstacle, Options, Origin, Refusal, Replay, Run, Stop};
+}

@@ -17,6 +17,7 @@ pub mod format;
 mod generate;
 pub mod highlight;
 mod local_types;
+pub mod log;
 pub mod navigation;
 pub mod outline;
 pub mod panel;

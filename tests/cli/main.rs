@@ -23,6 +23,7 @@ mod parts;
 mod pipelines;
 mod policy;
 mod properties;
+mod replay;
 mod sarif;
 mod saving;
 mod scribble;

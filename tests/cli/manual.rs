@@ -11,13 +11,13 @@ fn with_blocks(page: &str, mut body: impl FnMut(&str, &str) -> String) -> String
     page.split("```").enumerate().map(piece).collect::<Vec<_>>().join("```")
 }
 
-/// A block `kmc NAME` is a file, and a block `console` is a command with its output.
+/// A block `kmc NAME` or `json NAME` is a file, and a block `console` is a command with its output.
 fn holds_its_outputs(name: &str, least_commands: usize) {
     let path = root().join(name);
     let (page, folder) = (std::fs::read_to_string(&path).unwrap(), Folder::with(&[] as &[(&str, &str)]));
     let mut commands = 0;
     let fresh = with_blocks(&page, |info, text| {
-        if let Some(file) = info.strip_prefix("kmc ") {
+        if let Some(file) = info.strip_prefix("kmc ").or(info.strip_prefix("json ")) {
             std::fs::write(folder.path().join(file), text).unwrap();
         } else if info == "console" {
             let line = text.lines().next().unwrap();
@@ -38,6 +38,11 @@ fn holds_its_outputs(name: &str, least_commands: usize) {
 #[test]
 fn the_tutorial_shows_what_its_commands_print() {
     holds_its_outputs("docs/tutorial.md", 5);
+}
+
+#[test]
+fn the_page_on_code_shows_what_its_commands_print() {
+    holds_its_outputs("docs/code.md", 4);
 }
 
 #[test]

@@ -16,6 +16,7 @@ mod hover;
 mod includes;
 mod incremental;
 mod lens;
+mod log;
 mod moves;
 mod notation;
 mod panel;

@@ -11,7 +11,7 @@ mod uncompiled;
 
 pub use self::configuration::{Configuration, Step};
 pub(crate) use self::goals::Goal;
-pub(crate) use self::rules::{View, closer, fire, take};
+pub(crate) use self::rules::{View, advance, closer, fire, take};
 pub(crate) use self::uncompiled::Letter;
 use crate::system::{Discipline, StateKind, Unreliable};
 

@@ -264,7 +264,7 @@ pub(crate) fn take<A: Automata>(automata: &A, at: &mut impl StorageMut<A>, branc
 
 /// Moves the owner of a branch to its target.
 #[inline]
-pub(super) fn advance<A: Automata>(automata: &A, at: &mut impl StorageMut<A>, branch: A::Branch) {
+pub(crate) fn advance<A: Automata>(automata: &A, at: &mut impl StorageMut<A>, branch: A::Branch) {
     let (owner, target) = (automata.owner(branch), automata.target(branch));
     at.set_state(owner, target);
     if automata.kind(owner, target) == StateKind::Discard {

@@ -13,7 +13,7 @@ use crate::{decide, setting};
 const MAX_SYSTEMS: u32 = 20_000;
 
 /// What a system must use for the rule to matter.
-fn features(rule: Rule) -> &'static [Feature] {
+pub fn features(rule: Rule) -> &'static [Feature] {
     match rule {
         Rule::Writers | Rule::Readers => &[Feature::Do],
         Rule::UnorderedWriters => &[Feature::Unordered],

@@ -42,7 +42,7 @@ pub fn queue(queue: Queue) -> v2::Queue {
     }
 }
 
-fn peer(peer: &Peer) -> v2::Peer {
+pub fn peer(peer: &Peer) -> v2::Peer {
     match *peer {
         Peer::Participant(who) => participant(who).into(),
         Peer::Queue(queue) => v2::QueueId(queue as u32).into(),

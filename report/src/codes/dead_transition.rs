@@ -21,10 +21,10 @@ enum Cause {
 }
 
 pub struct DeadSource {
-    span: Span,
+    pub span: Span,
     /// That of the first transition.
     cause: Cause,
-    transitions: Vec<TransitionId>,
+    pub transitions: Vec<TransitionId>,
 }
 
 /// In source order. A piece of source is dead only if all its transitions are, for every member and

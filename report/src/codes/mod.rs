@@ -25,6 +25,7 @@ use kmc_syntax::diagnostic::{Code, Diagnostic, Severity};
 
 use super::words::Words;
 use super::{Collected, Limits};
+pub use dead_transition::dead_sources;
 use draft::Draft;
 use instances::Instance;
 pub use limit_reached::{what_hid_errors, what_ran_out};

@@ -41,6 +41,11 @@ pub enum Command {
     },
     /// Write a system, or a counterexample, in another format
     Export(super::export::Args),
+    /// Check that what a program logged is an execution of its model
+    #[command(after_help = "Each line of a log is an event:\n  \
+                            {\"from\": \"Client\", \"to\": \"Server\", \"kind\": \"send\", \"message\": \"get\"}\n\n\
+                            Exit status: 0 it follows the model, 1 it does not, 2 unreadable or wrong usage, 3 unknown.")]
+    Replay(super::replay::Args),
     /// Format files in place
     Fmt(super::fmt::Args),
     /// Explain a diagnostic code, with an example

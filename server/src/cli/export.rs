@@ -169,7 +169,7 @@ fn check_flags(args: &Args) -> Step<()> {
     Err(output::error(format_args!("`{flag}` goes only with {}", list(targets, "or"))))
 }
 
-fn chosen<'a>(lowered: &'a Lowered, name: Option<&str>) -> Step<&'a Model> {
+pub fn chosen<'a>(lowered: &'a Lowered, name: Option<&str>) -> Step<&'a Model> {
     let found = match (name, &lowered.models[..]) {
         (None, [only]) => Some(only),
         (None, _) => None,
@@ -185,7 +185,7 @@ fn chosen<'a>(lowered: &'a Lowered, name: Option<&str>) -> Step<&'a Model> {
     })
 }
 
-fn participant(model: &Model, name: &str) -> Step<ParticipantId> {
+pub fn participant(model: &Model, name: &str) -> Step<ParticipantId> {
     model.system.participants().find(|&id| model.participant(id).name == name).ok_or_else(|| {
         let names = quoted(model.participants.iter().map(|participant| &*participant.name));
         output::error(format_args!("there is no participant `{name}`; the system has {names}"))

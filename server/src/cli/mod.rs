@@ -18,6 +18,7 @@ mod parts;
 mod policy;
 mod progress;
 mod properties;
+mod replay;
 mod sarif;
 mod search;
 mod table;
@@ -40,6 +41,7 @@ pub fn run() -> ExitCode {
         Some(Command::Properties(args)) => properties::run(&args),
         Some(Command::Compat { arguments }) => compat::run(arguments),
         Some(Command::Export(args)) => export::run(&args),
+        Some(Command::Replay(args)) => replay::run(&args),
         Some(Command::Fmt(args)) => fmt::run(&args),
         Some(Command::Explain(args)) => explain::run(&args),
         Some(Command::Completions { shell }) => completions(shell),

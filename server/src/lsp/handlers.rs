@@ -29,6 +29,7 @@ pub fn service(outbox: Outbox) -> (LspService<Handlers>, ClientSocket) {
         .custom_method("kmc/system", Handlers::system)
         .custom_method("kmc/trace", Handlers::trace)
         .custom_method("kmc/simulate", Handlers::simulate)
+        .custom_method("kmc/log", Handlers::log)
         .finish()
 }
 
@@ -86,6 +87,10 @@ impl Handlers {
 
     async fn simulate(&self, params: panel::simulate::Params) -> Result<Option<panel::simulate::Answer>> {
         panel::serve(&self.0, params, panel::simulate::simulate).await
+    }
+
+    async fn log(&self, params: panel::log::Params) -> Result<Option<panel::log::Answer>> {
+        panel::serve(&self.0, params, panel::log::log).await
     }
 }
 

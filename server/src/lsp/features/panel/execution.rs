@@ -34,7 +34,7 @@ pub struct Page {
 
 impl Wanted {
     /// The positions of the steps to list, of `length` in all.
-    fn positions(&self, length: usize) -> Result<Range<usize>> {
+    pub fn positions(&self, length: usize) -> Result<Range<usize>> {
         // A client that knows no pages numbers the steps from the first that it gets.
         let Page { start, count } = self.page.unwrap_or(Page { start: Some(0), count: MAX_STEPS });
         if count > MAX_STEPS {

@@ -1,6 +1,7 @@
 //! The custom requests from which an editor draws automata, executions and a simulator.
 
 mod execution;
+pub mod log;
 pub mod simulate;
 pub mod system;
 pub mod trace;
