@@ -4,6 +4,7 @@
 mod common;
 
 mod capacities;
+mod choreography;
 mod compat;
 mod corpus;
 mod description;

@@ -46,6 +46,11 @@ fn the_page_on_code_shows_what_its_commands_print() {
 }
 
 #[test]
+fn the_page_on_choreographies_shows_what_its_commands_print() {
+    holds_its_outputs("docs/choreographies.md", 2);
+}
+
+#[test]
 fn the_readme_shows_what_its_commands_print() {
     holds_its_outputs("README.md", 1);
 }

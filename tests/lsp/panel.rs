@@ -127,6 +127,26 @@ fn an_example_can_be_asked_for_and_left_by_a_crash() {
 }
 
 #[test]
+fn a_system_is_one_protocol_or_has_an_obstacle() {
+    let mut editor = Editor::start();
+    let mut protocol = |name: &str, text: &str| {
+        let document = editor.open(name, text);
+        ask(&mut editor, "kmc/protocol", &document, json!({})).unwrap()
+    };
+    let found = protocol("one-call.kmc", "A: B!req<int>; end\nB: A?req<int>; end\n");
+    assert_eq!(found["scribble"], "global protocol OneCall(role A, role B) {\n  req(int) from A to B;\n}\n");
+    assert!(found["dot"].as_str().unwrap().contains("A → B: req<int>"), "{found}");
+    assert_eq!(found["obstacle"], Value::Null);
+
+    let refused = protocol("slip.kmc", TEXT);
+    let message = "B may choose to send `rety` to A, who at that point waits for `ok` or `retry` from B.";
+    assert_eq!((&refused["scribble"], &refused["dot"]), (&Value::Null, &Value::Null));
+    assert_eq!(refused["obstacle"]["message"], message);
+    assert_eq!(refused["obstacle"]["location"]["range"]["start"], json!({"line": 1, "character": 27}));
+    assert_eq!(protocol("half.kmc", "A: B!m; end\nB: A?"), Value::Null);
+}
+
+#[test]
 fn what_is_not_there_is_an_error() {
     let mut editor = Editor::start();
     let document = editor.open("a.kmc", "A: B!m; end\nB: A?");

@@ -160,7 +160,7 @@ fn label(text: &str) -> String {
 }
 
 /// In a label Graphviz expands both backslash escapes and HTML entities.
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     let mut quoted = String::from('"');
     for (count, c) in text.chars().enumerate() {
         if count > 0 && count % MAX_STRING == 0 {

@@ -18,7 +18,7 @@ use super::args::{Reading, Search, bound};
 use super::exit::Exit;
 use super::output::YELLOW;
 use super::variation::Variation;
-use super::{description, input, interrupt, json, output, search, text};
+use super::{choreography, description, input, interrupt, json, output, search, text};
 use crate::save;
 
 /// The rows of a drawn trace, after folding.
@@ -67,6 +67,8 @@ enum Target {
     Types,
     /// Machines
     Machines,
+    /// One global protocol, whose projections are the automata
+    Scribble,
     /// The automata, for Graphviz
     Dot,
     /// The automata as a flowchart, or a counterexample as a sequence diagram
@@ -123,6 +125,7 @@ fn export(args: &Args) -> Step<String> {
         Target::Types => source(&lowered, model, only, Style::Types),
         Target::Machines if args.portable => source(&lowered, model, only, Style::Portable),
         Target::Machines => source(&lowered, model, only, Style::Machines),
+        Target::Scribble => choreography::scribble(&lowered, model, &args.search),
         Target::Dot => {
             only.map_or_else(|| Ok(dot::system(model)), |id| dot::automaton(model, id).map_err(output::error))
         }

@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod choreography;
 mod compat;
 mod description;
 mod excerpt;

@@ -27,6 +27,7 @@ pub fn service(outbox: Outbox) -> (LspService<Handlers>, ClientSocket) {
     LspService::build(|client| Handlers(Arc::new(Workspace::new(client, outbox))))
         .custom_method("window/workDoneProgress/cancel", Handlers::cancel_progress)
         .custom_method("kmc/system", Handlers::system)
+        .custom_method("kmc/protocol", Handlers::protocol)
         .custom_method("kmc/trace", Handlers::trace)
         .custom_method("kmc/simulate", Handlers::simulate)
         .custom_method("kmc/log", Handlers::log)
@@ -79,6 +80,10 @@ impl Handlers {
 
     async fn system(&self, params: panel::system::Params) -> Result<Option<panel::system::System>> {
         panel::serve(&self.0, params, panel::system::system).await
+    }
+
+    async fn protocol(&self, params: panel::protocol::Params) -> Result<Option<panel::protocol::Protocol>> {
+        panel::serve(&self.0, params, panel::protocol::protocol).await
     }
 
     async fn trace(&self, params: panel::trace::Params) -> Result<Option<panel::trace::Answer>> {

@@ -2,6 +2,7 @@
 
 mod execution;
 pub mod log;
+pub mod protocol;
 pub mod simulate;
 pub mod system;
 pub mod trace;
