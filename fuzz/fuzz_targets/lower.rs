@@ -36,7 +36,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             }
         }
         // The command line is given no files to include.
-        if !text.contains("include") {
+        if !text.contains("include") && !text.contains("import") {
             let saved = read(&NoFiles, Encoding::default(), name, data);
             assert_eq!(saved.models[0].problems, lowered.models[0].problems);
             // A text that is refused as a whole has its error and no system.

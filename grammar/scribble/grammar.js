@@ -22,7 +22,10 @@ function lenient(first, ...rest) {
 }
 
 // Keywords outside a protocol, and names inside one.
-const DECLARING = ['module', 'import', 'type', 'data', 'sig', 'explicit', 'local', 'nested'];
+const DECLARING = ['module', 'import', 'type', 'data', 'sig', 'explicit', 'local', 'nested', 'timed'];
+
+// They start a statement, unless they are the label of a message.
+const STARTING = ['par', 'parallel', 'foreach', 'connect', 'disconnect'];
 
 module.exports = grammar({
   name: 'scribble',
@@ -33,7 +36,7 @@ module.exports = grammar({
 
   extras: $ => [new RustRegex(`[\\t-\\r\\x1a ${SPACES}]`), $.line_comment, $.block_comment, $.pragma, $._nul],
 
-  inline: $ => [$._role, $._loose],
+  inline: $ => [$._loose],
 
   rules: {
     source_file: $ => repeat(choice(
@@ -44,7 +47,7 @@ module.exports = grammar({
       $.block,
       $.name,
       $._loose,
-      alias(choice('(', '}'), $.unexpected),
+      alias(choice('(', '}', '['), $.unexpected),
     )),
 
     line_comment: $ => choice(/\/\/[^\r\n]*/, $._nuscr_line_comment),
@@ -59,6 +62,7 @@ module.exports = grammar({
     _segment: $ => lenient('.', $.name),
     _receiver: $ => lenient(',', field('receiver', $._role)),
     _branch: $ => lenient('or', $.block),
+    _thread: $ => lenient('and', $.block),
 
     type_declaration: $ => lenient(
       choice('type', 'data', 'sig'),
@@ -74,32 +78,81 @@ module.exports = grammar({
       $._protocol,
     ),
 
-    modifier: _ => choice('aux', 'explicit', 'global', 'local', 'nested'),
+    modifier: _ => choice('aux', 'explicit', 'global', 'local', 'nested', 'timed'),
 
-    _protocol: $ => lenient('protocol', field('name', $.name), $.parameters, $.roles, field('body', $.block)),
+    _protocol: $ => lenient('protocol', field('name', $.name), $.parameters, lenient($.roles, $.payload), $.annotation, field('body', $.block)),
 
     // nuscr lets `global` stand for `global protocol`.
-    _definition: $ => lenient(field('name', $.name), $.parameters, $.roles, field('body', $.block)),
+    _definition: $ => lenient(field('name', $.name), $.parameters, lenient($.roles, $.payload), $.annotation, field('body', $.block)),
 
     parameters: $ => lenient('<', repeat1(choice('type', 'data', 'sig', $.name, ',')), '>'),
 
-    roles: $ => lenient('(', repeat1(choice('role', $._role, ',')), ')'),
+    roles: $ => lenient('(', repeat1(choice('role', 'reliable', 'safe', $._role, ',')), ')'),
 
     // The statements of a block are siblings, so a long protocol is not a deep tree.
     block: $ => prec.right(seq(
       '{',
-      repeat(choice($.message, $.choice, $.recursion, $.continue, $.call, $.block, $._loose)),
+      repeat(choice(
+        $.message,
+        $.connection,
+        $.choice,
+        $.parallel,
+        $.foreach,
+        $.recursion,
+        $.continue,
+        $.call,
+        $.block,
+        $.brackets,
+        $._loose,
+      )),
       optional('}'),
     )),
 
-    message: $ => lenient(
-      choice(lenient(field('label', alias(choice($.name, ...DECLARING), $.label)), $.payload), $.payload),
-      lenient('from', field('sender', $._role)),
-      lenient('to', field('receiver', $._role), repeat1($._receiver)),
+    message: $ => choice(
+      lenient(choice(lenient($._label, $.payload), $.payload), $._route, $._receivers, $.timing, ';'),
+      prec.right(seq($._starting_label, $.payload, optional($._route), optional($._receivers), optional($.timing), optional(';'))),
+      prec.right(seq($._starting_label, $._sender, optional($._receivers), optional($.timing), optional(';'))),
+    ),
+
+    _route: $ => choice($._sender, lenient('connect', field('sender', $._role))),
+    _sender: $ => lenient('from', field('sender', $._role)),
+    _receivers: $ => lenient('to', field('receiver', $._role), repeat1($._receiver)),
+
+    _starting_label: $ => prec(1, field('label', alias(choice(...STARTING), $.label))),
+
+    connection: $ => lenient(
+      choice('connect', 'disconnect'),
+      field('sender', $._role),
+      lenient(choice('to', 'and'), field('receiver', $._role)),
+      $.timing,
       ';',
     ),
 
-    payload: $ => lenient('(', repeat1(choice($.name, alias(choice(...DECLARING), $.name), ',', ':', '.', '@')), ')'),
+    parallel: $ => lenient(choice('par', 'parallel'), $.block, repeat1($._thread)),
+
+    foreach: $ => lenient('foreach', repeat1(choice($._role, ',')), $.block),
+
+    timing: $ => lenient(
+      'within',
+      lenient(choice('[', ']'), $.path, ';', $.path, choice('[', ']')),
+      lenient('using', $.name),
+      lenient('and', 'resetting', $.payload),
+    ),
+
+    annotation: $ => lenient('@', $.string),
+
+    // An index, or what a refinement or a clock constraint says. Neither outlives its statement.
+    brackets: $ => lenient('[', repeat1(choice($._term, '(', ')', $.brackets, $.condition)), ']'),
+    condition: $ => lenient('{', repeat1(choice($._term, '(', ')')), '}'),
+    _term: $ => choice($.name, $.string, $._stray, ',', ':', '.', '@', '<', '>'),
+
+    _label: $ => field('label', alias(choice($.name, ...DECLARING), $.label)),
+
+    payload: $ => lenient(
+      '(',
+      repeat1(choice($.name, alias(choice(...DECLARING), $.name), ',', ':', '.', '@', $.string, $.payload, $.condition)),
+      ')',
+    ),
 
     choice: $ => lenient(
       'choice',
@@ -108,23 +161,23 @@ module.exports = grammar({
       repeat1($._branch),
     ),
 
-    recursion: $ => lenient('rec', field('label', alias($.name, $.variable)), $.block),
+    recursion: $ => lenient('rec', field('label', alias($.name, $.variable)), $.brackets, $.annotation, $.block),
 
-    continue: $ => lenient('continue', field('label', alias($.name, $.variable)), ';'),
+    continue: $ => lenient('continue', field('label', alias($.name, $.variable)), $.brackets, $.timing, ';'),
 
-    call: $ => lenient('do', field('protocol', $.path), $.arguments, $.roles, ';'),
+    call: $ => lenient('do', field('protocol', $.path), $.arguments, $.roles, $.timing, ';'),
 
     arguments: $ => lenient('<', repeat1(choice($.name, $.payload, ',', '.')), '>'),
 
-    _role: $ => alias($.name, $.role),
+    _role: $ => lenient(alias($.name, $.role), $.brackets),
 
-    _loose: $ => choice($.string, alias(choice(')', ',', ';', ':', '.', '@', '<', '>', $._stray), $.unexpected)),
+    _loose: $ => choice($.string, alias(choice(')', ']', ',', ';', ':', '.', '@', '<', '>', $._stray), $.unexpected)),
 
     name: _ => new RustRegex(`[^\\x00-/:-@\\[-\\^\`{-\\x7f${SPACES}][^\\x00-&(-/:-@\\[-\\^\`{-\\x7f${SPACES}]*`),
 
     // One that is never closed ends with its line.
-    string: _ => /"[^"\r\n]*"?/,
+    string: _ => /"[^"\r\n]*"?|'[^'\r\n]*'?/,
 
-    _stray: _ => /[\x01-\x08\x0e-\x19\x1b-\x1f!#-'*+\-/=?\[-\^`|~\x7f]/,
+    _stray: _ => /[\x01-\x08\x0e-\x19\x1b-\x1f!#-&*+\-/=?\\^`|~\x7f]/,
   },
 });

@@ -97,6 +97,7 @@ fn scribble_colours(parse: &scribble::Parse) -> Colours {
                 Vec::from_iter(transfer.sender().into_iter().chain(transfer.receivers()))
             }
             Some(Statement::Choice(choice)) => Vec::from_iter(choice.chooser()),
+            Some(Statement::Foreach(it)) => it.binders().filter_map(|it| it.role()).collect(),
             Some(Statement::Call(call)) => Vec::from_iter(call.roles().unwrap().iter()),
             _ => Protocol::cast(node).into_iter().flat_map(|it| it.roles().unwrap().iter()).collect(),
         };
@@ -126,6 +127,12 @@ const FORMS: &str = "const N = -(2 * 3) % 4 channel * <-> W (unordered, capacity
     Start(n: 0..N, P) /* so */ = @busy if n != 0 {P!m(n - 1)<Result<[u8; 4], io::Error>>} else {skip}
     W[i: 1..N]: par j: 1..2 {reply[i]?(a(k: 0..1)|b<T>|*)}; {* closed, W[1] closed, else}; close W; discard
     A: par {do tick} and {*?*} and {when (N > 1); Start(0, A)}; end";
+
+const PROTOCOL_FORMS: &str = "explicit timed global protocol P(reliable role A, role W) (n: int) @'n > 0' {
+    connect A to W[1]; m(()) connect A to W[2, K - (1 * 2)] within ]0;1.5] using a and resetting (a);
+    par { par from A to W[1]; connect(x: int{x > (0)}) from A to W[1]; } and { timed from A to W[1]; @\"x\" }
+    foreach W[I:1,K], W[J:2,K+1] { [@A: x < 1] foreach() from W[I] to W[J], A; do Q(W[I], A); }
+    rec X [n<A>: int{n > 0} = 1] { disconnect A and W[1]; choice at W[1] { continue X [n + 1]; } } }";
 
 const NAMES: [&str; 25] = [
     "and",
@@ -186,7 +193,10 @@ fn every_form_agrees_and_no_word_is_reserved() {
 #[test]
 fn protocols_agree() {
     let (mut grammar, mut compared) = (Grammar::scribble(), 0);
-    for (path, text) in samples(&["scr", "nuscr"]) {
+    assert_eq!(scribble::parse(&PROTOCOL_FORMS.into(), None).errors(), []);
+    for (path, text) in
+        samples(&["scr", "nuscr"]).into_iter().chain([("forms".into(), PROTOCOL_FORMS.into())])
+    {
         let parse = scribble::parse(&text, None);
         if parse.errors().is_empty() {
             grammar.assert_colours(&path, &text, &scribble_colours(&parse));
@@ -200,15 +210,15 @@ fn protocols_agree() {
 #[test]
 fn damaged_text_has_no_error_node() {
     let pieces: Vec<_> =
-        "{ } ( ) [ ] < > ; , : :: = == ! ? * @ . .. | -> -- /* \" \n \0 é and do for closed rec .outputs"
+        "{ } ( ) [ ] < > ; , : :: = == ! ? * @ . .. | -> -- /* \" \n \0 é and do for closed rec .outputs ' par connect within"
             .split(' ')
             .collect();
-    for (mut grammar, extensions) in
-        [(Grammar::kmc(), ["kmc", "fsa"]), (Grammar::scribble(), ["scr", "nuscr"])]
+    for (mut grammar, extensions, forms) in
+        [(Grammar::kmc(), ["kmc", "fsa"], FORMS), (Grammar::scribble(), ["scr", "nuscr"], PROTOCOL_FORMS)]
     {
         let mut texts: Vec<_> =
             samples(&extensions).into_iter().map(|it| it.1).filter(|it| it.len() < 1_000).collect();
-        texts.resize(texts.len() * 5 / 4, FORMS.into());
+        texts.resize(texts.len() * 5 / 4, forms.into());
         for seed in 0..std::env::var("KMC_CASES").map_or(1_000, |cases| cases.parse().unwrap()) {
             let mut random = fastrand::Rng::with_seed(seed);
             let mut words: Vec<_> =

@@ -46,8 +46,12 @@ fn label(lowered: &Lowered, message: Span) -> Span {
     name.filter(|it| it.start == message.start).unwrap_or(message)
 }
 
-/// The start of the file that an include at the cursor names.
+/// The start of the file that an include or the name of a module at the cursor stands for.
 fn included(lowered: &Lowered, cursor: Span) -> Option<Span> {
+    if let Some(&(_, file)) = lowered.symbols.links.iter().find(|it| it.0.touches(cursor.file, cursor.start))
+    {
+        return Some(Span { file, ..Span::default() });
+    }
     let comment = lowered.symbols.comments.iter().find(|it| it.touches(cursor.file, cursor.start))?;
     let source = lowered.sources.file(cursor.file);
     let include = kmc_model::includes(&source.path, &source.text)

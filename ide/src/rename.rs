@@ -6,6 +6,7 @@ use kmc_model::{Language, is_scribble_name};
 use kmc_model::{Lowered, Model, Notation};
 use kmc_syntax::diagnostic::{Code, Edit, Severity};
 use kmc_syntax::names::{is_name, is_name_char, is_word, normal, quote};
+use kmc_syntax::scribble::SyntaxKind::{Refinement, Timing};
 use kmc_syntax::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -127,9 +128,25 @@ impl<'a> Rename<'a> {
                 && document.comments_in(word).is_empty()
                 && symbols.at(word.file, word.start).is_none()
         };
+        let is_role = matches!(self.target.symbol.kind, SymbolKind::Participant { .. });
+        let nodes = self
+            .lowered
+            .scribble(document.file)
+            .filter(|_| is_role)
+            .into_iter()
+            .flat_map(|it| it.root().descendants());
+        let mut words =
+            nodes.filter(|it| matches!(it.kind(), Refinement | Timing)).flat_map(|it| it.tokens());
+        if let Some(word) = words.find(|it| it.text() == name && is_near(it.span())) {
+            let (name, line) = (quote(name), document.line_number(word.span().start) + 1);
+            return Err(format!(
+                "{name} is also in a refinement or timing on line {line}, which a rename would miss."
+            ));
+        }
         let problems = self.lowered.models.iter().flat_map(|model| &model.problems);
         let missed = problems
             .filter(|it| matches!(it.code, Code::Syntax | Code::UnsupportedFeature) && is_near(it.span))
+            .filter(|it| it.span.file == document.file)
             .map(|it| document.line(it.span.start))
             .flat_map(|line| {
                 document.of(line).match_indices(name).map(move |(at, _)| line.part(at..at + name.len()))

@@ -78,11 +78,14 @@ fn nodes_at(lowered: &Lowered, offset: u32) -> Vec<Span> {
     use SyntaxKind::{Choice, Error, Graph, Marking, Outputs, Payload, Process, Rec, Transition};
     if let Some(tree) = lowered.scribble(FileId(0)) {
         use kmc_syntax::scribble::SyntaxKind::{
-            Block, Call, Choice, Continue, Message, Protocol, Rec, Transfer,
+            Block, Call, Choice, Continue, Foreach, Message, Par, Protocol, Rec, Transfer,
         };
         let path = tree.root().covering(offset);
         let wanted = path.filter(|it| {
-            matches!(it.kind(), Protocol | Block | Choice | Rec | Transfer | Continue | Call | Message)
+            matches!(
+                it.kind(),
+                Protocol | Block | Choice | Par | Foreach | Rec | Transfer | Continue | Call | Message
+            )
         });
         return wanted.map(|it| it.span()).collect();
     }

@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use kmc_syntax::diagnostic::{Code, Diagnostic};
 use kmc_syntax::kmc::{DECLARATION_WORDS, Parse, parse_declaration};
+use kmc_syntax::layout::newline;
 use kmc_syntax::limits::MAX_BOUND;
-use kmc_syntax::names::{closest, is_blank, list, quote};
-use kmc_syntax::problems::{Problems, suspect, syntax};
-use kmc_syntax::source::Span;
+use kmc_syntax::names::{closest, is_blank, is_name, list, normal, quote};
+use kmc_syntax::problems::{Problems, duplicate, suspect, syntax};
+use kmc_syntax::source::{Sources, Span};
 
-use crate::{Expected, declare};
+use crate::{Constant, Expected, Feature, declare};
 
 const NAMES: [&str; 4] = ["max-bound", "include", "allow", "expect"];
+const IN_PROTOCOLS: [&str; 6] = ["max-bound", "include", "allow", "expect", "ignore", "const"];
+const MAX_CONSTANTS: usize = 100;
 const IN_BLOCK: &str = "A directive in a block comment is ignored. Use a line comment.";
 
 #[derive(Default)]
@@ -23,6 +26,8 @@ pub(super) struct Directives {
     pub expected: Option<(Expected, Span)>,
     /// Each has one declaration, and no error.
     pub declarations: Vec<Parse>,
+    pub ignored: Vec<Feature>,
+    pub constants: Vec<Constant>,
 }
 
 struct Directive<'t> {
@@ -34,13 +39,38 @@ struct Directive<'t> {
 
 /// Reads the directives among `comments`, each of which opens with its mark, such as `--` or `//`.
 pub(super) fn read(text: &Arc<str>, comments: &[Span], problems: &mut Problems) -> Directives {
+    read_among(&NAMES, text, comments, problems)
+}
+
+/// Likewise, with those that only global protocols have.
+pub(super) fn read_in_protocols(text: &Arc<str>, comments: &[Span], problems: &mut Problems) -> Directives {
+    read_among(&IN_PROTOCOLS, text, comments, problems)
+}
+
+/// Adds the fix that writes a directive at the top of the opened file of protocols.
+pub(super) fn with_addition(problem: Diagnostic, sources: &Sources, directive: &str) -> Diagnostic {
+    let text = &sources.files[0].text;
+    let start = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
+    let line = format!("// kmc: {directive}");
+    let place = Span::default().part(start..start);
+    problem.with_fix(format!("Add {}", quote(&line)), [place], &(line.clone() + newline(text)))
+}
+
+fn read_among(
+    names: &[&'static str],
+    text: &Arc<str>,
+    comments: &[Span],
+    problems: &mut Problems,
+) -> Directives {
     let mut directives = Directives::default();
     for &comment in comments {
-        let outcome = parse(&text[comment.range()], comment).and_then(|directive| match directive {
+        let outcome = parse(names, &text[comment.range()], comment).and_then(|directive| match directive {
             Some(directive) if directive.name == "max-bound" => directives.set_max_bound(&directive),
             Some(directive) if directive.name == "allow" => directives.allow(&directive, problems),
             Some(directive) if directive.name == "expect" => directives.expect(&directive),
             Some(directive) if directive.name == "include" => directives.add_include(&directive),
+            Some(directive) if directive.name == "ignore" => directives.ignore(&directive, problems),
+            Some(directive) if directive.name == "const" => directives.add_constant(&directive),
             Some(directive) => declare::in_comment(text, directive.name_span.to(directive.argument_span))
                 .map(|parse| directives.declarations.push(parse)),
             None => Ok(()),
@@ -104,6 +134,47 @@ impl Directives {
         Ok(())
     }
 
+    fn ignore(&mut self, directive: &Directive, problems: &mut Problems) -> Result<(), Box<Diagnostic>> {
+        if directive.words().next().is_none() {
+            return Err(
+                suspect(directive.name_span, "Expected `refinements` or `timing` after `ignore`.").into()
+            );
+        }
+        for (word, span) in directive.words() {
+            match Feature::from_name(word) {
+                Some(feature) if self.ignored.contains(&feature) => {}
+                Some(feature) => self.ignored.push(feature),
+                None => {
+                    let wanted = "a feature that can be left out";
+                    problems.push(misspelt(word, span, wanted, Feature::ALL.map(Feature::as_str)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_constant(&mut self, directive: &Directive) -> Result<(), Box<Diagnostic>> {
+        let definition = directive.argument.split("//").next().unwrap_or_default().trim_end_matches(is_blank);
+        let (name, number) = definition.split_once('=').unwrap_or_default();
+        let (name, number) = (name.trim_end_matches(is_blank), number.trim_start_matches(is_blank));
+        let Some(value) = number.parse().ok().filter(|_| is_name(name)) else {
+            let message =
+                "This directive is ignored. Expected a name and a whole number, as in `const K = 3`.";
+            return Err(suspect(directive.name_span, message).into());
+        };
+        let span = directive.argument_span.part(0..name.len());
+        if self.constants.len() == MAX_CONSTANTS {
+            let message = format!("This file has more constants than the limit of {MAX_CONSTANTS}.");
+            return Err(Diagnostic::error(Code::InputTooLarge, span, message).into());
+        }
+        if let Some(first) = self.constants.iter().find(|it| normal(&it.name) == normal(name)) {
+            return Err(duplicate(name, span, first.span).into());
+        }
+        let expression = directive.argument_span.part(definition.len() - number.len()..definition.len());
+        self.constants.push(Constant { name: name.to_owned(), value, span, expression });
+        Ok(())
+    }
+
     fn add_include(&mut self, directive: &Directive) -> Result<(), Box<Diagnostic>> {
         let argument = directive.argument;
         let range = match argument.strip_prefix('"').and_then(|quoted| quoted.find('"')) {
@@ -161,7 +232,11 @@ fn misspelt(
 }
 
 /// A near miss is only a warning, because to KMC it is a comment like any other.
-fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnostic>> {
+fn parse<'t>(
+    names: &[&'static str],
+    comment: &'t str,
+    span: Span,
+) -> Result<Option<Directive<'t>>, Box<Diagnostic>> {
     let block = comment.starts_with("/*") || (comment.starts_with("(*") && !comment.starts_with("(*)"));
     let closed = ["*/", "*)"].into_iter().find_map(|mark| comment.strip_suffix(mark));
     let body = closed.filter(|_| block).unwrap_or(comment);
@@ -208,7 +283,7 @@ fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnos
         }
     }
     let abbreviated = certain && ["bound", "max"].contains(&written);
-    let Some(name) = closest(written, NAMES).or(abbreviated.then_some("max-bound")) else {
+    let Some(name) = closest(written, names.iter().copied()).or(abbreviated.then_some("max-bound")) else {
         if !certain {
             return Ok(None);
         }
@@ -217,7 +292,7 @@ fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnos
             let problem = suspect(name_span, format!("{message} Did you mean {}?", quote(meant)));
             return Err(problem.with_fix(format!("Change to {}", quote(meant)), [name_span], meant).into());
         }
-        let help = format!("The directives are {}.", list(NAMES.into_iter()));
+        let help = format!("The directives are {}.", list(names.iter().copied()));
         return Err(suspect(whole, message).with_help(help).into());
     };
     if certain && written == name && !block {
@@ -230,10 +305,13 @@ fn parse(comment: &str, span: Span) -> Result<Option<Directive<'_>>, Box<Diagnos
         }
         "allow" => Code::from_name(argument).is_some(),
         "expect" => addressed && Expected::ALL.iter().any(|it| it.as_str() == argument),
+        "ignore" => addressed && argument.split(',').all(|it| Feature::from_name(it.trim()).is_some()),
+        "const" => addressed && argument.contains('='),
         _ => argument.parse::<u32>().is_ok(),
     };
     // "KMC allows this" and "KMC expects a name" are prose.
-    let is_prose = !(certain || (is_pointed && written == name)) && matches!(name, "allow" | "expect");
+    let is_prose = !(certain || (is_pointed && written == name))
+        && matches!(name, "allow" | "expect" | "ignore" | "const");
     if (!addressed || is_prose) && !plausible {
         return Ok(None);
     }

@@ -29,7 +29,7 @@ use std::path::PathBuf;
 pub use include::{Include, includes};
 pub use kmc_syntax::scribble::is_name as is_scribble_name;
 pub use loader::{Loader, NoFiles};
-pub use model::{Constant, Declaration, Flaw, Member, Named, Subject};
+pub use model::{Constant, Declaration, Feature, Flaw, Member, Named, Subject};
 pub use model::{Expected, Lowered, Model, Notation, Participant, StateSource, TransitionSource};
 pub use overrides::Overrides;
 pub use signature::signature;

@@ -40,6 +40,28 @@ impl Expected {
     }
 }
 
+/// What a global protocol may say that is never checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feature {
+    Refinements,
+    Timing,
+}
+
+impl Feature {
+    pub const ALL: [Self; 2] = [Self::Refinements, Self::Timing];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Refinements => "refinements",
+            Self::Timing => "timing",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|it| it.as_str() == name)
+    }
+}
+
 /// One opened file, lowered. Lowering never fails: broken text gives partial models with problems.
 #[derive(Clone, Debug)]
 pub struct Lowered {
@@ -91,6 +113,12 @@ pub struct Model {
     pub declarations: Vec<Declaration>,
     /// Each whole `assert ...`, in step with the system's assertions.
     pub assertions: Vec<Span>,
+    /// The keyword of each `par` of a global protocol, sorted. A state in several blocks has it as its span.
+    pub pars: Vec<Span>,
+    /// Whether it is a global protocol in which `crash` detects a crash.
+    pub has_crash_branches: bool,
+    /// What the text has, and the system was asked to leave out.
+    pub ignored: Vec<Feature>,
     /// Found without a search, in source order. Any error makes the system invalid.
     pub problems: Vec<Diagnostic>,
     /// Codes whose warnings and hints are hidden in every file of the system.

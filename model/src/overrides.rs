@@ -6,12 +6,12 @@ use std::sync::Arc;
 use kmc_syntax::diagnostic::Diagnostic;
 use kmc_syntax::encoding::Encoding;
 use kmc_syntax::limits;
-use kmc_syntax::source::{SourceFile, Sources};
+use kmc_syntax::source::{FileId, SourceFile, Sources};
 
 use crate::include::Parts;
 use crate::link::Content;
 use crate::symbols::Symbols;
-use crate::{Language, Loader, Lowered, Model, Parsed, Syntax, scribble, syntax};
+use crate::{Feature, Language, Loader, Lowered, Model, Parsed, Syntax, scribble, syntax};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Overrides {
@@ -20,6 +20,8 @@ pub struct Overrides {
     /// Texts of declarations, which apply after the system's own. Each becomes a file of
     /// [`Lowered::sources`], after the real ones, with [`Self::PATH`] as its path.
     pub declarations: Vec<String>,
+    /// Left out of global protocols, instead of being refused.
+    pub ignored: Vec<Feature>,
 }
 
 impl Overrides {
@@ -30,7 +32,7 @@ impl Overrides {
         let symbols = Some(Symbols::default());
         let content = match syntax.parsed() {
             Err(refusal) => return self.refused(file, refusal.clone()),
-            Ok(Parsed::Scribble(parse)) => return scribble::lower(file, parse, self, symbols),
+            Ok(Parsed::Scribble(parse)) => return scribble::lower(file, parse, loader, self, symbols),
             Ok(Parsed::Kmc(parse)) => Content::Kmc(parse.clone()),
             Ok(Parsed::Dot(parse)) => Content::Dot(parse.clone()),
         };
@@ -55,8 +57,8 @@ impl Overrides {
             return self.refused(SourceFile::new(path, ""), *refusal);
         }
         let file = SourceFile::new(path, encoding.decode(bytes));
-        match syntax::parse_scribble(&file.text, None) {
-            Ok(tree) => scribble::lower(file, &tree, self, None),
+        match syntax::parse_scribble(&file.text, FileId(0), None) {
+            Ok(tree) => scribble::lower(file, &tree, loader, self, None),
             Err(refusal) => self.refused(file, *refusal),
         }
     }

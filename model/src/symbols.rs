@@ -120,7 +120,7 @@ pub struct OutlineItem {
     pub parent: Option<u32>,
 }
 
-/// Every list but `symbols` and `headings` is in source order.
+/// Every list but `symbols`, `headings` and `links` is in source order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Symbols {
     pub symbols: Vec<Symbol>,
@@ -136,6 +136,8 @@ pub struct Symbols {
     /// What introduces a definition, family, queue, constant, parameter or binder, by symbol:
     /// `Sending(window: 0..W)`, `Worker[i: 1..N]`, `queue jobs (go)`, `const N = 3`, `i: 1..N`.
     pub headings: Vec<(SymbolId, Span)>,
+    /// Each name of a module that was read, with its file.
+    pub links: Vec<(Span, FileId)>,
 }
 
 impl Symbols {

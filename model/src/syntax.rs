@@ -61,7 +61,7 @@ impl Syntax {
                 None => kmc::parse(&text.into(), FileId(0)).map(Parsed::Kmc),
             },
             Language::Scribble => {
-                parse_scribble(&text.into(), old.and_then(Self::scribble)).map(Parsed::Scribble)
+                parse_scribble(&text.into(), FileId(0), old.and_then(Self::scribble)).map(Parsed::Scribble)
             }
             Language::Dot => parse_dot(&text.into(), FileId(0), old.and_then(Self::dot)).map(Parsed::Dot),
         });
@@ -111,11 +111,13 @@ impl Lowered {
 
 pub(super) fn parse_scribble(
     text: &Arc<str>,
+    file: FileId,
     old: Option<&scribble::Parse>,
 ) -> Result<scribble::Parse, Box<Diagnostic>> {
     encoding::check_text(text)?;
     scribble::check_limits(text)?;
-    let parse = scribble::parse(text, old);
+    let parse =
+        if file == FileId(0) { scribble::parse(text, old) } else { scribble::parse_imported(text, file) };
     encoding::check_decoded(text, parse.comments()).map(|()| parse)
 }
 

@@ -12,7 +12,23 @@ use super::{Limits, MAX_DIAGNOSTICS, codes, proof_name};
 /// The columns that each name may take in a list of queues.
 const QUEUE_COLUMNS: usize = 40;
 
+/// What was left out follows the verdict's word, whatever that is.
 pub fn line(
+    words: &Words,
+    outcome: Option<&Outcome>,
+    limits: &Limits,
+    errors: usize,
+    omitted: usize,
+) -> String {
+    let mut line = verdict(words, outcome, limits, errors, omitted);
+    if let Some(end) = line.find([',', ':']).filter(|_| !words.model.ignored.is_empty()) {
+        let features = list(words.model.ignored.iter().map(|it| it.as_str().to_owned()), "and");
+        line.insert_str(end, &format!(", ignoring {features}"));
+    }
+    line
+}
+
+fn verdict(
     words: &Words,
     outcome: Option<&Outcome>,
     limits: &Limits,
@@ -31,6 +47,9 @@ pub fn line(
     };
     let at_bound = outcome.bound.map(|k| format!(" at bound k = {k}")).unwrap_or_default();
     match (outcome.verdict, outcome.limit) {
+        (Verdict::Safe, _) if words.model.participants.is_empty() => {
+            "safe: a module with nothing to check".into()
+        }
         (Verdict::Safe, _) => {
             let proof = match (outcome.proof, outcome.bound) {
                 (Some(Proof::Kmc), Some(k)) if k > 1 && k <= limits.min_bound => {

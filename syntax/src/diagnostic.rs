@@ -45,6 +45,9 @@ codes! {
     UnknownProtocol "unknown-protocol",
     DuplicateProtocol "duplicate-protocol",
     ArgumentMismatch "argument-mismatch",
+    InvalidConnection "invalid-connection",
+    UnreachableStatement "unreachable-statement",
+    UnusedRole "unused-role",
     UnsupportedFeature "unsupported-feature",
     MissingInclude "missing-include",
     CircularInclude "circular-include",
@@ -79,6 +82,8 @@ impl Code {
                 | Self::AsymmetricFamily
                 | Self::Syntax
                 | Self::AmbiguousChoice
+                | Self::UnreachableStatement
+                | Self::UnusedRole
                 | Self::UnsupportedFeature
         )
     }

@@ -28,6 +28,7 @@ mod replay;
 mod sarif;
 mod saving;
 mod scribble;
+mod scribble_dialects;
 mod streaming;
 mod systems;
 mod terminal;

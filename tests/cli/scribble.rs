@@ -5,12 +5,15 @@ use std::collections::BTreeMap;
 use crate::common::{Folder, codes, replay, root, run, shared};
 use serde_json::Value;
 
-fn reports(text: &str) -> Vec<Value> {
-    Folder::with(&[("a.scr", text)]).run(&["check", "--format=json", "a.scr"]).json_lines()
+/// Few of these protocols need all their roles.
+pub fn reports(text: &str) -> Vec<Value> {
+    Folder::with(&[("a.scr", text)])
+        .run(&["check", "--format=json", "--allow=unused-role", "a.scr"])
+        .json_lines()
 }
 
 /// A protocol of four roles, with `m A>B` short for `m() from A to B`.
-fn protocol(body: &str) -> String {
+pub fn protocol(body: &str) -> String {
     let word = |word: &str| match word.split_once('>') {
         Some((from, to)) => format!(" from {from} to {to}"),
         None if word.len() == 1 && word.starts_with(char::is_lowercase) => format!(" {word}()"),
@@ -23,7 +26,7 @@ fn protocol(body: &str) -> String {
 }
 
 /// The verdict, and whether there is an `ambiguous-choice`.
-fn judge(body: &str) -> (String, bool) {
+pub fn judge(body: &str) -> (String, bool) {
     let report = &reports(&protocol(body))[0];
     (report["verdict"].as_str().unwrap().to_owned(), codes(report).contains(&"ambiguous-choice"))
 }
@@ -47,10 +50,8 @@ fn the_corpus_holds() {
                 "{name}: {reports:?}"
             ),
             None if expected["must_warn"] == true => assert!(has("ambiguous-choice"), "{name}"),
-            None => {
-                let only_refused = |report| codes(report).iter().all(|&code| code == "unsupported-feature");
-                assert!(reports.iter().all(only_refused), "{name}: {reports:?}");
-            }
+            // These use `connect` or delegation, and Scribble accepts them.
+            None => assert!(worst == "safe" && !has("ambiguous-choice"), "{name}: {reports:?}"),
         }
         for report in &reports {
             replay::check_file(&path, report).unwrap_or_else(|why| panic!("{name}: {why}"));
@@ -62,7 +63,7 @@ fn the_corpus_holds() {
 fn the_examples_are_as_they_say() {
     let ran = run(["check", "--format=json", "examples/scribble"]);
     let reports = ran.json_lines();
-    assert_eq!((ran.status, reports.len()), (1, 6));
+    assert_eq!((ran.status, reports.len()), (1, 9));
     for report in reports {
         let file = report["file"].as_str().unwrap();
         let replayed = replay::check_file(&root().join(file), &report).unwrap();
@@ -187,19 +188,17 @@ fn a_delegated_protocol_is_checked_even_if_it_is_aux() {
 #[test]
 fn what_is_unsupported_is_named_and_spoils_only_its_users() {
     for (statement, name) in [
-        ("connect A to B;", "`connect`"),
-        ("m() connect A to B;", "`connect`"),
-        ("disconnect A and B;", "`disconnect`"),
         ("wrap A to B;", "`wrap`"),
         ("m(x: int{x > 0}) from A to B;", "Refinements"),
         ("rec X [n<A>: int{n > 0} = 1] { m() from A to B; continue X; }", "Refinements"),
-        ("m(x: int) from A to B; @\"x > 0\"", "Annotations"),
+        ("m(x: int) from A to B; @\"x > 0\"", "Refinements"),
         ("m() from A to B within [0;1] using a and resetting ();", "Timing"),
-        ("par { m() from A to B; } and { n() from B to A; }", "Parallel"),
+        ("m() from A[(1,1)] to B[(1,2)]; foreach A[I:(1,1),K] { m() from A[I] to B; }", "two dimensions"),
+        ("foreach (i: 1..N) { m() from A[i] to B; } m() from A to B[1..N];", "Pabble"),
+        ("A introduces C; m() from A to C;", "`introduces`"),
         ("interruptible { m() from A to B; } with { stop() by B; }", "`interruptible`"),
         ("nested protocol N(role X; new role Y) { m() from X to Y; }", "`nested`"),
-        ("A calls N(A);", "`calls`"),
-        ("do other.Module.N(A, B);", "`import`"),
+        ("A calls N(A); B calls N(B);", "`calls`"),
     ] {
         let reports = reports(&format!(
             "global protocol User(role A, role B) {{ do Part(A, B); }}
@@ -236,7 +235,9 @@ fn no_error_is_left_without_a_report() {
     assert_eq!(verdicts(format!("{sound}n() from B to A; }}")), "P invalid");
     assert_eq!(verdicts(format!("{sound}{sound}")), "P invalid, P invalid");
     assert_eq!(verdicts(format!("aux {sound}")), "P invalid");
-    assert_eq!(verdicts("module M;".into()), "null invalid");
+    assert_eq!(verdicts("// Nothing.".into()), "null invalid");
+    assert_eq!(verdicts(format!("module M; aux {sound}")), "null safe");
+    assert_eq!(verdicts("module M; type T;".into()), "null invalid");
 }
 
 #[test]

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use crate::client::{Editor, full_capabilities};
 use crate::editing::{fields, places, references, rename};
+use crate::project::{Project, wait_for};
 
 const PROTOCOL: &str =
     "global protocol Ping(role A, role B) {\n  rec X { m(int) from A to B; continue X; }\n}\n";
@@ -86,4 +87,51 @@ fn an_included_file_is_edited_as_a_part_of_each_open_system() {
     editor.replace(&mut part, "A?", "A?n; end");
     let action = editor.action(&part, "n;", "Change ‘m’ to ‘n’ in A (makes the system safe)");
     assert_ne!(action["edit"]["documentChanges"][0]["textDocument"]["uri"], part.uri);
+}
+
+#[test]
+fn an_imported_module_is_followed_and_stays_a_file_of_its_own() {
+    let (project, mut editor) = (Project::new(), Editor::start());
+    let module = "module Pay;\naux global protocol Card(role X, role Y) { pay() from X to Y; }\n";
+    project.write("Pay.scr", module);
+    let text = "import Pay;\nglobal protocol Order(role A, role B) { do Pay.Card(A, B); }\n";
+    let main = editor.open(&project.uri("Order.scr"), text);
+    wait_for(&mut editor, &main, "safe");
+    for (place, line) in [("Pay;", 0), ("Pay.", 0), ("Card", 1)] {
+        let found = editor.request("textDocument/definition", main.at(place));
+        assert!(
+            found[0]["uri"] == project.uri("Pay.scr") && found[0]["range"]["start"]["line"] == line,
+            "{found}"
+        );
+    }
+
+    let mut part = editor.open(&project.uri("Pay.scr"), module);
+    assert_eq!(wait_for(&mut editor, &part, "safe")["partOf"], Value::Null);
+    let renamed = rename(&mut editor, &part, "Card", "Cash").unwrap();
+    let changes = renamed["documentChanges"].as_array().unwrap();
+    let edits = &changes.iter().find(|it| it["textDocument"]["uri"] == main.uri).unwrap()["edits"];
+    assert_eq!((changes.len(), main.after(edits)), (2, text.replace("Card", "Cash")));
+
+    editor.replace(&mut part, "to Y", "to Z");
+    wait_for(&mut editor, &main, "invalid");
+    assert_eq!(editor.marks(&part), ["unknown-participant: Z"]);
+}
+
+#[test]
+fn a_refusal_and_a_missing_size_each_have_a_fix() {
+    let mut editor = Editor::start();
+    let folder = tempfile::tempdir().unwrap();
+    for (name, statement, place, line) in [
+        ("a.scr", "m(n: int{n > 0}) from A to B;", "{n", "// kmc: ignore refinements"),
+        ("b.scr", "m() from A to B[1,K];", "K]", "// kmc: const K = 3"),
+    ] {
+        let text = format!("global protocol P(role A, role B) {{ {statement} }}");
+        let document = editor.open(&uri(folder.path(), name), &text);
+        wait_for(&mut editor, &document, "invalid");
+        let action = editor.action(&document, place, &format!("Add ‘{line}’"));
+        let mended = document.after(&action["edit"]["documentChanges"][0]["edits"]);
+        assert_eq!(mended, format!("{line}\n{text}"));
+        let document = editor.open(&uri(folder.path(), &format!("mended-{name}")), &mended);
+        wait_for(&mut editor, &document, "safe");
+    }
 }

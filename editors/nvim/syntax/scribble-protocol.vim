@@ -11,6 +11,8 @@ syntax keyword scribbleKeyword do import module protocol nextgroup=scribbleName 
 syntax keyword scribbleKeyword continue rec nextgroup=scribbleVariable skipwhite
 syntax keyword scribbleKeyword at from role nextgroup=scribbleRole skipwhite
 syntax keyword scribbleKeyword to nextgroup=scribbleReceivers skipwhite
+syntax match scribbleKeyword /\<\%(and\|par\|parallel\|reliable\|resetting\|safe\|timed\|using\|within\)\>/
+syntax match scribbleKeyword /\<\%(connect\|disconnect\|foreach\)\>/ nextgroup=scribbleRole skipwhite
 syntax match scribbleName /\k\+\%(\.\k\+\)*/ contained
 syntax match scribbleVariable /\k\+/ contained
 syntax match scribbleRole /\k\+/ contained

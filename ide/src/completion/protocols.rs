@@ -14,7 +14,8 @@ pub(super) fn items(site: &mut Site, root: Node) -> Vec<Item> {
     };
     let path: Vec<_> = root.covering(previous.span().start).map(Node::kind).collect();
     let (class, detail) = match (previous.kind(), previous.text(), &path[..]) {
-        (Keyword, "from" | "to" | "at", _)
+        (Keyword, "from" | "to" | "at" | "connect" | "disconnect" | "foreach", _)
+        | (Keyword, "and", [.., Transfer])
         | (Comma, _, [.., Transfer])
         | (LeftParen | Comma, _, [.., Call, Roles]) => (Class::Participant, "role"),
         (Keyword, "continue", _) => (Class::Variable, "back to the start of this loop"),

@@ -66,10 +66,13 @@ fn a_rename_is_refused_where_it_would_miss_a_mention() {
     let with = |statement: &str| {
         scribble(&format!("global protocol P(role «$0A», role B) {{\n  {statement}\n  c() from B to «A»; }}"))
     };
-    for statement in ["a() form A to B;", "connect A to B;"] {
+    for statement in ["a() form A to B;", "wrap A to B;"] {
         let refusal = refusal(with(statement), "Z");
         assert_eq!(refusal, "`A` is also on line 2, which could not be read. Mend that first.");
     }
+    let refusal = refusal(with("rec X [n<A>: int = 0] { }"), "Z");
+    assert_eq!(refusal, "`A` is also in a refinement or timing on line 2, which a rename would miss.");
+    is_one_name(with("connect «A» to B; foreach «A»[I:1,2] { a() from «A»[I] to B; }"));
     is_one_name(with("a() from «A» to // A"));
     is_one_name(with("a() form An to B;"));
 }

@@ -51,6 +51,27 @@ impl Numbers {
         numbers
     }
 
+    /// For constants whose values are known, each with its symbol. Every setting must be among them.
+    pub fn given<'c>(
+        constants: impl Iterator<Item = (&'c crate::Constant, Option<SymbolId>)>,
+        settings: &[(String, i64)],
+        builder: &mut Builder,
+    ) -> Self {
+        let mut numbers = Self::default();
+        for (given, symbol) in constants {
+            let (name, header, expression) =
+                (builder.names.intern(&given.name), given.span, given.expression);
+            numbers.by_name.insert(name, numbers.constants.len());
+            numbers.constants.push(Constant { name, header, expression, value: Some(given.value), symbol });
+        }
+        for (name, _) in settings {
+            if !numbers.by_name.contains_key(&builder.names.intern(name)) && !builder.lost_definition {
+                builder.problems.push(numbers.unknown_setting(name, builder));
+            }
+        }
+        numbers
+    }
+
     /// The symbol of the constant at a position among those that have a name.
     pub fn symbol(&self, position: usize) -> Option<SymbolId> {
         self.constants[position].symbol

@@ -1,9 +1,10 @@
 //! Bounds the work on one file, since a short text can stand for a huge system.
 
 use kmc_syntax::diagnostic::{Code, Diagnostic};
+use kmc_syntax::limits;
 use kmc_syntax::source::Span;
 
-/// Messages, choices and jumps in one protocol, once every `do` is written out.
+/// Messages, choices and jumps in one protocol, once every `do`, `foreach` and `par` is written out.
 pub(super) const MAX_NODES: usize = 200_000;
 /// States in the projection of one role.
 pub(super) const MAX_STATES: usize = 100_000;
@@ -17,6 +18,8 @@ pub(super) const STORED: usize = 20;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum TooLarge {
     Nodes,
+    Interleavings,
+    Participants,
     States,
     Steps,
     File,
@@ -49,8 +52,12 @@ impl TooLarge {
     pub fn at(self, span: Span) -> Diagnostic {
         let message = match self {
             Self::Nodes => format!(
-                "With each `do` written out, this protocol is longer than the limit of {MAX_NODES} statements."
+                "With each `do` and range written out, this protocol is longer than the limit of {MAX_NODES} statements."
             ),
+            Self::Interleavings => format!(
+                "With the blocks of each `par` interleaved, this protocol is longer than the limit of {MAX_NODES} statements."
+            ),
+            Self::Participants => return limits::too_many_participants(span),
             Self::States => {
                 format!("The projection of a role has more states than the limit of {MAX_STATES}.")
             }

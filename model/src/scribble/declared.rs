@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use kmc_syntax::kmc::Parse;
 use kmc_syntax::kmc::ast::{AstNode, Declaration, Partner};
@@ -11,12 +12,13 @@ use kmc_syntax::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::{Budget, STORED};
+use super::marks::Asked;
 use crate::builder::Builder;
 use crate::declare::{self, Declarer, Marks};
-use crate::directory::{Directory, Entry};
+use crate::directory::{Directory, Entry, Family};
 use crate::numbers::Numbers;
 use crate::symbols::{SymbolId, Symbols};
-use crate::{Model, Overrides};
+use crate::{Constant, Model, Overrides, Participant};
 
 /// A declaration, with what a protocol needs for it to apply.
 struct Line<'t> {
@@ -29,21 +31,23 @@ struct Line<'t> {
 pub(super) struct Declared<'t> {
     parses: &'t [Parse],
     lines: Vec<Line<'t>>,
+    constants: &'t [Constant],
     overrides: &'t Overrides,
 }
 
 impl<'t> Declared<'t> {
-    pub fn new(parses: &'t [Parse], overrides: &'t Overrides) -> Self {
+    pub fn new(parses: &'t [Parse], constants: &'t [Constant], overrides: &'t Overrides) -> Self {
         let line = |tree: Declaration<'t>| {
             let partners = tree.syntax().descendants().filter_map(Partner::cast);
             let marks = declare::asked_marks(tree).filter(|it| !matches!(*it, "end" | "crashed" | "idle"));
             let roles = partners.filter_map(Partner::name).map(|name| normal(name.text())).collect();
             Line { tree, roles, marks: marks.map(normal).collect() }
         };
-        Self { parses, lines: parses.iter().flat_map(declare::declarations).map(line).collect(), overrides }
+        let lines = parses.iter().flat_map(declare::declarations).map(line).collect();
+        Self { parses, lines, constants, overrides }
     }
 
-    pub fn asked_marks(&self) -> FxHashSet<Cow<'t, str>> {
+    pub fn asked_marks(&self) -> Asked<'t> {
         self.lines.iter().flat_map(|line| declare::asked_marks(line.tree)).map(normal).collect()
     }
 
@@ -88,7 +92,7 @@ impl<'t> Declared<'t> {
                 shares.push(None);
                 continue;
             }
-            let roles: FxHashSet<_> = model.participants.iter().map(|it| normal(&it.name)).collect();
+            let roles: FxHashSet<_> = model.participants.iter().map(|it| normal(role(it))).collect();
             let marks: FxHashSet<_> = model.marks.iter().map(|it| normal(it)).collect();
             let (mut share, is_valid) = (Vec::new(), model.is_valid());
             for (number, line) in self.lines.iter().enumerate() {
@@ -136,20 +140,41 @@ impl<'t> Declared<'t> {
             |queue: Declaration| unsupported(queue.span(), "A global protocol cannot use a named queue.");
         builder.problems.extend(queues.into_iter().map(refusal));
         let mut directory = Directory::default();
-        for (first, participant) in (0..).zip(&model.participants) {
-            let (name, header) = (builder.names.intern(&participant.name), participant.header);
-            let symbol = defined.get(&header).copied();
-            directory.add(Entry { name, header, is_queue: false, first, family: None, symbol });
+        for members in model.participants.chunk_by(|a, b| a.header == b.header) {
+            let (name, header) = (builder.names.intern(role(&members[0])), members[0].header);
+            let least = members[0].member.as_ref().map(|it| it.index);
+            let family =
+                least.map(|it| Family { indices: it..=it + (members.len() - 1) as i64, binder: header });
+            let (first, symbol) = (directory.participants, defined.get(&header).copied());
+            directory.add(Entry { name, header, is_queue: false, first, family, symbol });
         }
         let written = model.marks.iter().zip(marks);
         let written = written.map(|(name, span)| (normal(name).into_owned(), defined.get(span).copied()));
         let marks = Marks::new(written.collect(), Vec::new(), vec![false; model.participants.len()]);
-        let mut numbers = Numbers::new(std::iter::empty(), &self.overrides.constants, &mut builder);
+        let constants = self.constants.iter().map(|it| (it, defined.get(&it.span).copied()));
+        let mut numbers = Numbers::given(constants, &self.overrides.constants, &mut builder);
+        let has_crashes = !model.system.unreliable.is_empty();
         let mut declarer = Declarer::new(&directory, &mut numbers, &mut builder);
         let plans = declarer.plan(&share);
         declarer.apply(plans, marks, model);
+        if has_crashes {
+            yield_crashes(model);
+        }
         numbers.finish(&directory, &mut builder);
         builder.report_names(&directory);
         model.problems = builder.problems.finish();
     }
+}
+
+/// The name in the protocol's header.
+fn role(participant: &Participant) -> &str {
+    participant.member.as_ref().map_or(&participant.name, |it| &it.family)
+}
+
+/// The first group of those who may crash is the protocol's own. A declaration takes its members from it.
+fn yield_crashes(model: &mut Model) {
+    let groups = &mut Arc::make_mut(&mut model.system).unreliable;
+    let declared: FxHashSet<_> = groups[1..].iter().flat_map(|group| &group.members).copied().collect();
+    groups[0].members.retain(|member| !declared.contains(member));
+    groups.retain(|group| !group.members.is_empty());
 }

@@ -1,14 +1,16 @@
 //! The symbol index of a file of protocols.
 
+use std::borrow::Cow;
+
 use kmc_checker::v2::ParticipantId;
-use kmc_syntax::source::Span;
+use kmc_syntax::names::normal;
+use kmc_syntax::source::{FileId, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::protocols::{Message, Module, Protocol, Reference, Statement};
-use super::resolve::{Names, Scope};
-use crate::Model;
-use crate::signature;
+use super::names::{Names, Owner};
+use super::protocols::{Binder, Message, Protocol, Reference, Statement};
 use crate::symbols::{Occurrence, OutlineItem, Role, Symbol, SymbolId, SymbolKind, Symbols};
+use crate::{Constant, Model, signature};
 
 /// The model that the symbols of a protocol belong to.
 #[derive(Clone, Copy)]
@@ -19,10 +21,11 @@ pub(super) struct Home {
 }
 
 struct Indexer<'a> {
-    text: &'a str,
-    module: &'a Module,
+    sources: &'a Sources,
     names: &'a Names<'a>,
-    signatures: Scope<'a>,
+    constants: FxHashMap<Cow<'a, str>, SymbolId>,
+    /// By the span of their names.
+    binders: FxHashMap<Span, SymbolId>,
     symbols: &'a mut Symbols,
     /// For each protocol, its symbol, which those of its roles follow.
     protocols: Vec<SymbolId>,
@@ -34,20 +37,22 @@ struct Indexer<'a> {
 }
 
 pub(super) fn index(
-    text: &str,
-    module: &Module,
+    all: &[Protocol],
     names: &Names,
+    given: &[Constant],
     homes: &[Home],
     models: &[Model],
     symbols: &mut Symbols,
 ) {
-    let signatures = Scope::new(text, module.signatures.iter().copied());
-    let (protocols, current, model, unknown_roles, messages) = Default::default();
+    let imports = names.modules.iter().flat_map(|module| &module.imports);
+    symbols.links.extend(imports.filter_map(|it| Some((it.span, *it.file.as_ref().ok()?))));
+    let (constants, binders, protocols, current, model, unknown_roles, messages) = Default::default();
+    let sources = names.sources;
     let mut indexer = Indexer {
-        text,
-        module,
+        sources,
         names,
-        signatures,
+        constants,
+        binders,
         symbols,
         protocols,
         current,
@@ -55,25 +60,39 @@ pub(super) fn index(
         unknown_roles,
         messages,
     };
-    for (protocol, home) in module.protocols.iter().zip(homes) {
+    for constant in given {
+        // One that is only set stands at its first use.
+        let definition = Some(constant.span).filter(|&it| it != constant.expression);
+        let symbol =
+            indexer.add(constant.span, SymbolKind::Constant { value: Some(constant.value) }, definition);
+        indexer.constants.insert(normal(sources.text(constant.span)), symbol);
+    }
+    for (protocol, home) in all.iter().zip(homes) {
         indexer.model = home.model;
         let symbol = indexer.add(protocol.anchor(), SymbolKind::Protocol, protocol.name);
         indexer.protocols.push(symbol);
-        for (position, &role) in protocol.roles.iter().enumerate() {
-            let projected = home.own && position < models[home.model as usize].participants.len();
-            let id = projected.then_some(ParticipantId(position as u32));
+        let participants = &models[home.model as usize].participants;
+        for &role in &protocol.roles {
+            let first = participants.partition_point(|it| it.header < role);
+            let id = (home.own && first < participants.len()).then_some(ParticipantId(first as u32));
             indexer.add(role, SymbolKind::Participant { id }, Some(role));
         }
     }
-    for (position, (protocol, home)) in module.protocols.iter().zip(homes).enumerate() {
+    for (position, (protocol, home)) in all.iter().zip(homes).enumerate() {
         (indexer.current, indexer.model) = (position, home.model);
+        let (outlined, regions) = (indexer.symbols.outline.len(), indexer.symbols.regions.len());
         indexer.protocol(protocol);
+        indexer.numbers(protocol);
+        if protocol.span.file != FileId(0) {
+            indexer.symbols.outline.truncate(outlined);
+            indexer.symbols.regions.truncate(regions);
+        }
     }
 }
 
 impl Indexer<'_> {
     fn add(&mut self, name: Span, kind: SymbolKind, definition: Option<Span>) -> SymbolId {
-        let name = self.text[name.range()].to_owned();
+        let name = self.sources.text(name).to_owned();
         let symbol = self.symbols.add(Symbol { name, kind, model: self.model, definition });
         definition.into_iter().for_each(|span| self.symbols.mention(span, symbol, Role::Definition));
         symbol
@@ -106,14 +125,24 @@ impl Indexer<'_> {
         for statement in protocol.blocks.iter().flat_map(|block| &block.statements) {
             match statement {
                 Statement::Transfer(transfer) => {
-                    self.delegations(&transfer.message);
-                    let Some(from) = transfer.from.map(|from| self.role(from)) else { continue };
-                    for &to in &transfer.to {
-                        let to = self.role(to);
-                        self.message(&transfer.message, from, to, &[Role::Send, Role::Receive]);
+                    transfer.message.iter().for_each(|message| self.delegations(message));
+                    let Some(from) = transfer.from.as_ref().map(|from| self.role(from.name)) else {
+                        continue;
+                    };
+                    for to in &transfer.to {
+                        let to = self.role(to.name);
+                        if let Some(message) = &transfer.message {
+                            self.message(message, from, to, &[Role::Send, Role::Receive]);
+                        }
                     }
                 }
-                Statement::Choice { chooser, .. } => drop(chooser.map(|chooser| self.role(chooser))),
+                Statement::Choice { chooser, .. } => drop(chooser.as_ref().map(|it| self.role(it.name))),
+                Statement::Foreach { header, binders, body } => {
+                    let scope = header.to(protocol.blocks[*body].span);
+                    binders
+                        .iter()
+                        .for_each(|binder| self.binder(binder, SymbolKind::Binder { owner, scope }));
+                }
                 Statement::Rec { label: Some(name), body } => {
                     let scope = name.to(protocol.blocks[*body].span);
                     let symbol =
@@ -121,7 +150,7 @@ impl Indexer<'_> {
                     self.symbols.outline.push(OutlineItem { symbol, span: scope, name: *name, parent });
                     labels.insert(*body, symbol);
                 }
-                Statement::Rec { .. } => {}
+                Statement::Rec { .. } | Statement::Par { .. } => {}
                 Statement::Continue { label, .. } => {
                     let unbound = SymbolKind::Variable { owner, state: None, scope: label.span.before() };
                     let bound = label.target.and_then(|body| labels.get(&body).copied());
@@ -130,7 +159,7 @@ impl Indexer<'_> {
                 }
                 Statement::Do(call) => {
                     self.mention_protocol(&call.path);
-                    let roles: Vec<_> = call.roles.iter().map(|&role| self.role(role)).collect();
+                    let roles: Vec<_> = call.roles.iter().map(|role| self.role(role.name)).collect();
                     for argument in &call.arguments {
                         self.delegations(argument);
                         // Which of the roles exchange it is up to the callee.
@@ -145,8 +174,28 @@ impl Indexer<'_> {
         self.symbols.outline[outlined..].sort_by_key(|item| item.name);
     }
 
+    fn binder(&mut self, binder: &Binder, kind: SymbolKind) {
+        self.role(binder.role);
+        let symbol = self.add(binder.name, kind, Some(binder.name));
+        self.symbols.headings.push((symbol, binder.span));
+        self.binders.insert(binder.name, symbol);
+    }
+
+    fn numbers(&mut self, protocol: &Protocol) {
+        for number in &protocol.numbers {
+            let name = normal(self.sources.text(number.span));
+            let known = number.binder.map_or_else(|| self.constants.get(&name), |it| self.binders.get(&it));
+            let symbol = known.copied().unwrap_or_else(|| {
+                let symbol = self.add(number.span, SymbolKind::Constant { value: None }, None);
+                self.constants.insert(name, symbol);
+                symbol
+            });
+            self.symbols.mention(number.span, symbol, Role::Reference);
+        }
+    }
+
     fn role(&mut self, role: Reference) -> SymbolId {
-        let key = (self.current, &self.text[role.span.range()]);
+        let key = (self.current, self.sources.text(role.span));
         let defined = role.target.map(|position| self.role_symbol(self.current, position));
         let symbol = defined.or(self.unknown_roles.get(&key).copied()).unwrap_or_else(|| {
             let symbol = self.add(role.span, SymbolKind::Participant { id: None }, None);
@@ -162,6 +211,9 @@ impl Indexer<'_> {
         let symbol =
             found.map(|at| self.protocols[at]).unwrap_or_else(|| self.add(name, SymbolKind::Protocol, None));
         self.symbols.mention(name, symbol, Role::Reference);
+        if let ([first, .., _], Owner::Module(module)) = (path, self.names.owner(path)) {
+            self.symbols.links.push((first.to(path[path.len() - 2]), FileId(module as u32)));
+        }
         found
     }
 
@@ -178,9 +230,9 @@ impl Indexer<'_> {
 
     /// The `sig`, a parameter or else a declaration, that a message with no brackets names.
     fn declaration(&self, message: &Message) -> Option<Span> {
-        let parameter = self.names.headers[self.current].parameter_names.find_path(&message.label);
-        let parameter = parameter.map(|at| self.module.protocols[self.current].parameters[at]);
-        let declared = || self.signatures.find_path(&message.label).map(|at| self.module.signatures[at]);
+        let header = &self.names.headers[self.current];
+        let parameter = header.parameter_names.find_path(&message.label).map(|at| header.parameters[at]);
+        let declared = || self.names.signature(&message.label);
         parameter
             .filter(|it| it.is_signature)
             .map(|it| it.name)
@@ -190,7 +242,7 @@ impl Indexer<'_> {
 
     fn message(&mut self, message: &Message, from: SymbolId, to: SymbolId, roles: &[Role]) {
         let Some(&span) = message.label.last() else { return };
-        let key = (from, to, signature(&self.text[message.span.range()]).into_owned());
+        let key = (from, to, signature(self.sources.text(message.span)).into_owned());
         let symbol = self.messages.get(&key).copied().unwrap_or_else(|| {
             let symbol = self.add(message.span, SymbolKind::Message { from, to }, self.declaration(message));
             self.messages.insert(key, symbol);

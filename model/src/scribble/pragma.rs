@@ -3,12 +3,12 @@
 use kmc_syntax::diagnostic::{Code, Diagnostic, Severity};
 use kmc_syntax::names::{closest, is_blank, quote};
 use kmc_syntax::problems::Problems;
-use kmc_syntax::problems::unsupported;
+use kmc_syntax::scribble::Parse;
 use kmc_syntax::source::Span;
 
 /// Teatrino's. It turns the ordinary label `crash` into the detection of a crash.
 const CRASHES: &str = "ErrorHandlingCrashBranch";
-/// These only switch on syntax that is refused where it is used, or change what nuscr prints.
+/// These only switch on syntax that is dealt with where it is used, or change what nuscr prints.
 const HARMLESS: [&str; 9] = [
     "GuardedUniqueness",
     "NestedProtocols",
@@ -21,22 +21,20 @@ const HARMLESS: [&str; 9] = [
     "ValidateRefinementSatisfiability",
 ];
 
-/// Warns of pragmas that mean nothing here. The error is one that bars every protocol of the file.
-pub(super) fn check(text: &str, comments: &[Span], problems: &mut Problems) -> Option<Diagnostic> {
-    let mut refusal = None;
+pub(super) fn has_crashes(parse: &Parse) -> bool {
+    parse.comments().iter().flat_map(|&it| names(&parse.text()[it.range()], it)).any(|it| it.0 == CRASHES)
+}
+
+/// Warns of pragmas that mean nothing here.
+pub(super) fn check(text: &str, comments: &[Span], problems: &mut Problems) {
     for (name, span) in comments.iter().flat_map(|&comment| names(&text[comment.range()], comment)) {
-        if name == CRASHES {
-            let message = format!("The pragma `{CRASHES}` is not supported: crashes are not modelled.");
-            let help = "Without it, `crash` is an ordinary message, which is another protocol.";
-            refusal.get_or_insert(unsupported(span, message).with_help(help));
-        } else if !HARMLESS.contains(&name) {
+        if name != CRASHES && !HARMLESS.contains(&name) {
             let meant = closest(name, HARMLESS.into_iter().chain([CRASHES]));
             let hint = meant.map(|meant| format!(" Did you mean {}?", quote(meant))).unwrap_or_default();
             let message = format!("The pragma {} is not known, so it is ignored.{hint}", quote(name));
             problems.push(Diagnostic::new(Code::UnsupportedFeature, Severity::Warning, span, message));
         }
     }
-    refusal
 }
 
 /// The names in a comment, if it is a pragma. Each may have a value after a colon.
@@ -66,10 +64,20 @@ mod tests {
     }
 
     #[test]
-    fn the_crash_pragma_bars_every_protocol() {
-        let refused = ["Error unsupported-feature at ErrorHandlingCrashBranch"];
+    fn the_crash_pragma_holds_for_every_protocol() {
         for pragma in ["(*# ErrorHandlingCrashBranch #*)", "(*#ShowPragmas,ErrorHandlingCrashBranch:on#*)"] {
-            assert_eq!(problems(pragma), [refused, refused], "{pragma}");
+            let models = read_text(
+                "a.nuscr",
+                &format!(
+                    "{pragma}
+{TWO}"
+                ),
+            )
+            .models;
+            assert!(
+                models.iter().all(|it| it.problems.is_empty() && it.system.unreliable.len() == 1),
+                "{pragma}"
+            );
         }
     }
 

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use kmc_checker::v2::{self as checker, Automaton, Direction, StateId, Transition};
+use kmc_checker::v2::{self as checker, Automaton, Direction, StateId, StateKind, Transition};
 use kmc_syntax::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::budget::{Bounded, Budget, MAX_STATES, STORED, TooLarge};
-use super::graph::{END, NodeId, START};
+use super::graph::{END, ExchangeKind, NodeId, START};
 use super::view::{Action, Approach, View};
 use crate::{Participant, StateSource, TransitionSource};
 
@@ -62,6 +62,19 @@ impl<'g> Projection<'g> {
         self.view.graph.successors(origin.exchange)[0]
     }
 
+    /// Whether the role starts in this state, waiting for a connection that may never come. That is no fault.
+    pub fn listens(&self, state: usize) -> bool {
+        let (view, State { places, edges, .. }) = (&self.view, &self.states[state]);
+        let accepts = |edge: &Edge| {
+            let request = view.graph.exchange(edge.origins[0].exchange);
+            request.is_some_and(|it| it.kind == ExchangeKind::Connect && it.to == view.role)
+        };
+        (view.start, state) == (START, 0)
+            && places.first() == Some(&END)
+            && !edges.is_empty()
+            && self.edges[edges.clone()].iter().all(accepts)
+    }
+
     fn expand(&mut self, state: usize, budget: &mut Budget) -> Bounded<()> {
         let (view, mut moves) = (&self.view, Vec::new());
         for &place in self.states[state].places.iter() {
@@ -106,8 +119,11 @@ impl<'g> Projection<'g> {
         origins: Vec<Origin>,
         budget: &mut Budget,
     ) -> Bounded<()> {
-        let nodes: Vec<_> =
-            if from.is_none() { vec![START] } else { origins.iter().map(|&it| self.after(it)).collect() };
+        let nodes: Vec<_> = if from.is_none() {
+            vec![self.view.start]
+        } else {
+            origins.iter().map(|&it| self.after(it)).collect()
+        };
         let approaches: Vec<_> =
             nodes.into_iter().map(|node| self.view.approach(node, budget)).collect::<Bounded<_>>()?;
         let to = self.state(&approaches, budget)?;
@@ -149,7 +165,8 @@ impl<'g> Projection<'g> {
 
     pub fn lower(&self) -> (Automaton, Participant) {
         let graph = self.view.graph;
-        let header = graph.roles[self.view.role.index()];
+        let player = &graph.players[self.view.role.index()];
+        let header = player.header;
         let span_of = |edge: &Edge| edge.origins.first().map(|origin| graph.nodes[origin.exchange].span);
         let state = |state: &State| {
             let places = state.places.iter().filter(|&&place| place != END);
@@ -157,29 +174,36 @@ impl<'g> Projection<'g> {
             let name = state
                 .label
                 .filter(|label| !label.is_empty())
-                .map(|label| graph.text[label.range()].to_owned());
+                .map(|label| graph.sources.text(label).to_owned());
             StateSource { name, span: next.or(span_of(&self.edges[state.found_by])).unwrap_or(header) }
         };
         let transition = |edge: &Edge| {
             let (from, to) = (StateId(edge.from? as u32), StateId(edge.to as u32));
             let Action { direction, partner, message } = edge.action?;
-            let spans = graph.exchange(edge.origins.first()?.exchange)?.spans;
+            let exchange = graph.exchange(edge.origins.first()?.exchange)?;
+            let (spans, action) = match exchange.kind {
+                ExchangeKind::Crash => (exchange.spans, checker::Action::Closed([partner.into()].into())),
+                _ => (exchange.spans, checker::Action::new(direction, partner, message)),
+            };
             let source = TransitionSource {
                 span: span_of(edge)?,
                 partner: if direction == Direction::Send { spans.to } else { spans.from },
                 message: spans.message,
             };
-            Some((Transition::new(from, checker::Action::new(direction, partner, message), to), source))
+            Some((Transition::new(from, action, to), source))
         };
         let (transitions, sources) = self.edges.iter().filter_map(transition).unzip();
         let participant = Participant {
-            name: graph.text[header.range()].to_owned(),
+            name: player.name.clone(),
+            member: player.member.clone(),
             header,
             span: header,
             states: self.states.iter().map(state).collect(),
             transitions: sources,
             ..Participant::default()
         };
-        (Automaton::new(self.states.len() as u32, StateId(0), transitions), participant)
+        let mut automaton = Automaton::new(self.states.len() as u32, StateId(0), transitions);
+        automaton.kinds.extend(self.listens(0).then_some((StateId(0), StateKind::Idle)));
+        (automaton, participant)
     }
 }

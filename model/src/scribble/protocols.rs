@@ -1,18 +1,35 @@
 //! Protocols, with room for what their names stand for.
 //! Blocks lie in a list, so nothing that walks them recurses.
 
+use kmc_syntax::diagnostic::Diagnostic;
 use kmc_syntax::problems::Problems;
-use kmc_syntax::source::Span;
+use kmc_syntax::source::{FileId, Sources, Span};
 
+use crate::Feature;
+use crate::numbers::Expression;
+
+/// One file.
 #[derive(Default)]
 pub(super) struct Module {
     /// The parts of the name after `module`.
     pub name: Vec<Span>,
+    pub imports: Vec<Import>,
     /// The names that `sig` declares.
     pub signatures: Vec<Span>,
-    pub protocols: Vec<Protocol>,
+    /// The names that `type` and `data` declare.
+    pub types: Vec<Span>,
+    /// Positions among the protocols of all files.
+    pub protocols: std::ops::Range<usize>,
     /// Set when unreadable text may have defined a protocol, so that none is called unknown.
     pub lost_definition: bool,
+}
+
+pub(super) struct Import {
+    /// That of the path.
+    pub span: Span,
+    pub path: Vec<Span>,
+    pub alias: Option<Span>,
+    pub file: Result<FileId, Box<Diagnostic>>,
 }
 
 #[derive(Default)]
@@ -25,7 +42,17 @@ pub(super) struct Protocol {
     pub aux: bool,
     pub parameters: Vec<Parameter>,
     pub roles: Vec<Span>,
-    /// Whether the parameters and roles were read to their end.
+    /// In step with the roles.
+    pub reliable: Vec<bool>,
+    /// Whether its other roles may crash, and `crash` is no ordinary label.
+    pub has_crashes: bool,
+    /// Whether its roles start with no connections.
+    pub is_explicit: bool,
+    /// The first use of each feature that can be ignored.
+    pub ignorable: Vec<(Feature, Span)>,
+    /// The names in its indices.
+    pub numbers: Vec<Number>,
+    /// Whether all its parameters and roles are known.
     pub whole_header: bool,
     /// Whether each block has its braces and a statement that was understood, so that scopes are as meant.
     pub well_nested: bool,
@@ -39,6 +66,13 @@ pub(super) struct Parameter {
     pub name: Span,
     /// A `sig` stands for a message, and a `type` for a payload.
     pub is_signature: bool,
+}
+
+/// The use of a constant, or of the variable of a `binder`.
+#[derive(Clone, Copy)]
+pub(super) struct Number {
+    pub span: Span,
+    pub binder: Option<Span>,
 }
 
 /// A position in [`Protocol::blocks`].
@@ -63,13 +97,44 @@ impl From<Span> for Reference {
     }
 }
 
+/// `A`, `W[I]` or `W[1,K]`.
+pub(super) struct Role {
+    pub span: Span,
+    pub name: Reference,
+    pub indices: Option<Box<Range>>,
+}
+
+/// It has both its ends.
+pub(super) struct Range {
+    pub low: Expression,
+    pub high: Expression,
+}
+
+/// `W[I:1,K]`
+pub(super) struct Binder {
+    pub span: Span,
+    pub role: Reference,
+    pub name: Span,
+    pub values: Range,
+}
+
 pub(super) enum Statement {
     Transfer(Transfer),
     /// Without a chooser, this also holds the blocks of a statement that was not understood.
     Choice {
         header: Span,
-        chooser: Option<Reference>,
+        chooser: Option<Role>,
         branches: Vec<BlockId>,
+    },
+    Par {
+        header: Span,
+        blocks: Vec<BlockId>,
+    },
+    /// The binders advance together.
+    Foreach {
+        header: Span,
+        binders: Vec<Binder>,
+        body: BlockId,
     },
     Rec {
         label: Option<Span>,
@@ -86,18 +151,28 @@ pub(super) enum Statement {
 impl Statement {
     pub fn blocks(&self) -> &[BlockId] {
         match self {
-            Self::Choice { branches, .. } => branches,
-            Self::Rec { body, .. } => std::slice::from_ref(body),
+            Self::Choice { branches: blocks, .. } | Self::Par { blocks, .. } => blocks,
+            Self::Rec { body, .. } | Self::Foreach { body, .. } => std::slice::from_ref(body),
             _ => &[],
         }
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verb {
+    Send,
+    /// At its keyword.
+    Connect(Span),
+    Disconnect,
+}
+
 pub(super) struct Transfer {
     pub span: Span,
-    pub message: Message,
-    pub from: Option<Reference>,
-    pub to: Vec<Reference>,
+    pub verb: Verb,
+    /// A send always has one.
+    pub message: Option<Message>,
+    pub from: Option<Role>,
+    pub to: Vec<Role>,
 }
 
 pub(super) struct Call {
@@ -106,7 +181,7 @@ pub(super) struct Call {
     /// Known only if the arguments fit.
     pub target: Option<usize>,
     pub arguments: Vec<Message>,
-    pub roles: Vec<Reference>,
+    pub roles: Vec<Role>,
     pub whole: bool,
 }
 
@@ -126,8 +201,17 @@ pub(super) struct Payload {
 /// `name: sort`, or `Protocol@Role` for a session that is handed on.
 pub(super) struct Element {
     pub name: Option<Span>,
+    /// Empty for `()`.
     pub sort: Vec<Span>,
     pub delegated: Option<Span>,
+}
+
+impl Module {
+    /// Where it shows that it is of use to others: its name, or else its first declaration.
+    pub fn anchor(&self) -> Option<Span> {
+        let name = self.name.first().zip(self.name.last()).map(|(first, &last)| first.to(last));
+        name.or(self.types.iter().chain(&self.signatures).min().copied())
+    }
 }
 
 impl Protocol {
@@ -137,6 +221,6 @@ impl Protocol {
 }
 
 /// A dotted name.
-pub(super) fn spell(text: &str, path: &[Span]) -> String {
-    path.iter().map(|part| &text[part.range()]).collect::<Vec<_>>().join(".")
+pub(super) fn spell(sources: &Sources, path: &[Span]) -> String {
+    path.iter().map(|&part| sources.text(part)).collect::<Vec<_>>().join(".")
 }

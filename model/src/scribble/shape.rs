@@ -40,7 +40,7 @@ fn unguarded(graph: &Graph, path: &[(NodeId, usize)]) -> Diagnostic {
     let jumps = path.iter().rev().map(|&(node, _)| &graph.nodes[node]);
     let mut written = jumps.filter(|node| !node.span.is_empty() && !matches!(node.step, Step::Label(_)));
     let span = written.next().map(|node| node.span).unwrap_or_default();
-    let message = format!("{} can repeat with no message in between.", quote(&graph.text[span.range()]));
+    let message = format!("{} can repeat with no message in between.", quote(graph.sources.text(span)));
     Diagnostic::error(Code::UnguardedRecursion, span, message).with_help("Send a message before it.")
 }
 
@@ -56,9 +56,10 @@ pub(super) fn settle_choices(graph: &mut Graph, budget: &mut Budget) -> Bounded<
             if std::mem::replace(&mut seen_from[node], choice) == choice {
                 continue;
             }
-            match graph.exchange(node) {
-                None if node != END => pending.extend(graph.successors(node).iter().rev()),
-                _ => firsts.push(node),
+            match &graph.nodes[node].step {
+                Step::End | Step::Join(_) | Step::Exchange(_) => firsts.push(node),
+                Step::Par(par) if !par.entries.is_empty() => pending.extend(par.entry(chooser)),
+                _ => pending.extend(graph.successors(node).iter().rev()),
             }
         }
         let (header, role) = (graph.nodes[choice].span, graph.quote_role(chooser));

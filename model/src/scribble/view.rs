@@ -1,11 +1,13 @@
 //! A protocol as one role sees it, with the steps of the others hidden.
 
+use std::rc::Rc;
+
 use kmc_checker::v2::{Direction, MessageId, ParticipantId};
 use kmc_syntax::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::{Bounded, Budget, STORED};
-use super::graph::{END, Graph, NodeId, Step};
+use super::graph::{END, ExchangeKind, Graph, NodeId, Predecessors, START, Step};
 
 /// A send or receive, as its role sees it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,7 +18,7 @@ pub(super) struct Action {
 }
 
 /// Where the role may next have something to do, once the others have moved as they like. A *place* is
-/// an exchange of the role, a choice that it makes, or the end.
+/// an exchange of the role, a choice that it makes, an interleaving, or the end.
 pub(super) struct Frontier {
     pub start: NodeId,
     /// In order.
@@ -37,44 +39,43 @@ pub(super) struct Approach {
 pub(super) struct View<'g> {
     pub graph: &'g Graph<'g>,
     pub role: ParticipantId,
-    /// For each node, whether the role may still act before the node's exit.
-    involved: Vec<bool>,
+    pub start: NodeId,
+    /// The exit of the block of a `par`, if only that is in view.
+    stop: Option<NodeId>,
+    involved: Rc<[bool]>,
     pub frontiers: Vec<Frontier>,
     by_start: FxHashMap<NodeId, usize>,
     approaches: FxHashMap<NodeId, Approach>,
 }
 
-/// For each node, those that lead to it without passing a `Leave`. An `Enter` leads to what follows it too.
-pub(super) fn predecessors(graph: &Graph) -> Vec<Vec<NodeId>> {
-    let mut predecessors = vec![Vec::new(); graph.nodes.len()];
-    for (id, node) in graph.nodes.iter().enumerate() {
-        match node.step {
-            Step::Leave(_) => continue,
-            Step::Enter { next, .. } => predecessors[next].push(id),
-            _ => {}
-        }
-        graph.successors(id).iter().for_each(|&next| predecessors[next].push(id));
-    }
-    predecessors
+/// For each node, whether the role may still act, or be found to have crashed, before the node's exit.
+pub(super) fn involved(graph: &Graph, predecessors: &Predecessors, role: ParticipantId) -> Rc<[bool]> {
+    let is_own = |&node: &NodeId| match &graph.nodes[node].step {
+        Step::Exchange(it) => it.from == role || it.to == role,
+        Step::Interleaving { role: owner, .. } => *owner == role,
+        _ => false,
+    };
+    predecessors.leading_to((0..graph.nodes.len()).filter(is_own)).into()
 }
 
 impl<'g> View<'g> {
-    pub fn new(graph: &'g Graph, predecessors: &[Vec<NodeId>], role: ParticipantId) -> Self {
-        let (frontiers, by_start, approaches) = Default::default();
-        let mut view =
-            Self { graph, role, involved: vec![false; graph.nodes.len()], frontiers, by_start, approaches };
-        let mut pending: Vec<_> =
-            (0..graph.nodes.len()).filter(|&node| view.action(node).is_some()).collect();
-        while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut view.involved[node], true) {
-                pending.extend(&predecessors[node]);
-            }
-        }
-        view
+    pub fn new(graph: &'g Graph, predecessors: &Predecessors, role: ParticipantId) -> Self {
+        Self { stop: None, ..Self::of_block(graph, role, involved(graph, predecessors, role), START) }
+    }
+
+    /// One block of a `par`, as if it were the whole protocol.
+    pub fn of_block(graph: &'g Graph, role: ParticipantId, involved: Rc<[bool]>, start: NodeId) -> Self {
+        let (stop, (frontiers, by_start, approaches)) = (Some(graph.nodes[start].exit), Default::default());
+        Self { graph, role, start, stop, involved, frontiers, by_start, approaches }
+    }
+
+    /// Whether the protocol gets past a node only if the role has crashed.
+    pub fn is_fatal(&self, node: NodeId) -> bool {
+        self.graph.exchange(node).is_some_and(|it| it.kind == ExchangeKind::Crash && it.from == self.role)
     }
 
     pub fn action(&self, node: NodeId) -> Option<Action> {
-        let exchange = self.graph.exchange(node)?;
+        let exchange = self.graph.exchange(node).filter(|_| !self.is_fatal(node))?;
         let (direction, partner) = match self.role {
             role if role == exchange.from => (Direction::Send, exchange.to),
             role if role == exchange.to => (Direction::Receive, exchange.from),
@@ -87,19 +88,22 @@ impl<'g> View<'g> {
     pub fn moves(&self, place: NodeId) -> impl Iterator<Item = (NodeId, Action)> {
         let openings = match &self.graph.nodes[place].step {
             Step::Choice { chooser, openings, .. } if *chooser == Some(self.role) => &openings[..],
+            Step::Interleaving { moves, .. } => moves,
             _ => &[],
         };
         openings.iter().copied().chain([place]).filter_map(|node| Some((node, self.action(node)?)))
     }
 
-    /// The steps from a node that the role does not see. A place has none.
+    /// The steps from a node that the role does not see. A place has none, and nor has its crash.
     pub fn hidden(&self, id: NodeId) -> &'g [NodeId] {
         let node = &self.graph.nodes[id];
         match &node.step {
-            Step::End | Step::Leave(_) => self.graph.successors(id),
+            Step::Join(_) if self.stop == Some(id) => &[END],
+            Step::End | Step::Leave(_) | Step::Join(_) => self.graph.successors(id),
             _ if !self.involved[id] => std::slice::from_ref(&node.exit),
             Step::Enter { body, next } if !self.involved[*body] => std::slice::from_ref(next),
-            _ if self.moves(id).next().is_some() => &[],
+            Step::Par(par) => std::slice::from_ref(par.entry(self.role).unwrap_or(&par.next)),
+            _ if self.moves(id).next().is_some() || self.is_fatal(id) => &[],
             _ => self.graph.successors(id),
         }
     }
@@ -151,15 +155,12 @@ impl<'g> View<'g> {
             if seen.insert(node) {
                 frontier.repeats |= self.repeats(node);
                 match self.hidden(node) {
-                    [] => frontier.places.push(node),
+                    [] if node == END || self.moves(node).next().is_some() => frontier.places.push(node),
                     hidden => pending.extend(hidden),
                 }
             }
         }
         frontier.places.sort_unstable();
-        debug_assert!(
-            frontier.places.iter().all(|&place| place == END || self.moves(place).next().is_some())
-        );
         self.by_start.insert(start, self.frontiers.len());
         self.frontiers.push(frontier);
         Ok(self.frontiers.len() - 1)

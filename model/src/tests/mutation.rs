@@ -3,8 +3,11 @@
 use std::path::Path;
 
 use fastrand::Rng;
+use kmc_syntax::scribble::ast::Protocol;
+use kmc_syntax::source::FileId;
 
 const PIECES: &str = "{ } ( ) < > [ ] ; , . : @ \" \\ ! ? = -> /* */ (* *) (*) // \n \r é \u{a0} 🙂 \u{1} ' \
+                      par and foreach connect disconnect reliable crash within \
                       from to or choice at rec continue do role aux global protocol sig \
                       digraph label subgraph strict key + &lt; &#33; shape=point";
 
@@ -50,8 +53,9 @@ fn assert_well_formed(name: &str, text: &str) {
         symbols.outline.iter().all(|it| it.span.start <= it.name.start && it.name.end <= it.span.end),
         "{text}"
     );
+    let is_library = lowered.scribble(FileId(0)).is_some_and(|it| it.root().children().all(Protocol::is_aux));
     for model in &lowered.models {
-        assert!(!model.is_valid() || !model.participants.is_empty(), "{text}");
+        assert!(!model.is_valid() || !model.participants.is_empty() || is_library, "{text}");
         for (id, transition) in model.system.exchanges() {
             assert!(
                 transition.partner != id.participant && transition.partner.index() < model.participants.len()

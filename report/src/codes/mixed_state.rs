@@ -17,11 +17,14 @@ pub fn sources(words: &Words, mut states: Vec<State>) -> Vec<Merged<State>> {
     instances::merge(words, states.into_iter().map(|state| (Some(instance(state.0)), state)))
 }
 
-/// Only in a `par` does a step lead to another state at the same source and with the same values.
+/// In local types, only in a `par` does a step lead to another state at the same source and with the same values.
 fn is_in_par(model: &Model, (place, branches): &State) -> bool {
+    if !model.protocols.is_empty() {
+        return model.pars.binary_search(&model.state(*place).span).is_ok();
+    }
     let source = |place| (model.state(place).span, model.values(place));
     let mut targets = branches.iter().map(|&id| Place { state: model.system.transition(id).to, ..*place });
-    model.protocols.is_empty() && targets.any(|target| target != *place && source(target) == source(*place))
+    targets.any(|target| target != *place && source(target) == source(*place))
 }
 
 pub fn diagnostic(words: &Words, place: Place, branches: &[TransitionId], severity: Severity) -> Diagnostic {

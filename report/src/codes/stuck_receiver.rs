@@ -230,15 +230,17 @@ fn advice(words: &Words, receiver: Place, awaited: &[Place], end: &Configuration
     let (system, who) = (&words.model.system, words.name(receiver.participant));
     let asks =
         words.branches(receiver).into_iter().any(|id| matches!(words.action_of(id), Action::Closed(_)));
-    if words.is_plain()
-        || !words.is_local_type(receiver.participant)
-        || asks
-        || !awaited.iter().all(|place| end.is_final(system, place.participant))
-    {
+    if words.is_plain() || asks || !awaited.iter().all(|place| end.is_final(system, place.participant)) {
         return None;
     }
     let crashed: Option<ParticipantId> =
         awaited.iter().map(|it| it.participant).find(|&it| end.has_crashed(it));
+    if !words.is_local_type(receiver.participant) {
+        let crashed = words.name(crashed.filter(|_| words.model.has_crash_branches)?);
+        return Some(format!(
+            "Make this a `choice at {crashed}` with a branch `crash from {crashed} to {who};`, or mark {crashed} as `reliable`."
+        ));
+    }
     let automaton = system.automaton(receiver.participant);
     let is_loop =
         automaton.initial == receiver.state && automaton.transitions.iter().any(|it| it.to == receiver.state);

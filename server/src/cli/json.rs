@@ -27,6 +27,8 @@ pub struct System<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     bound_unsettled: bool,
     proof: Option<&'static str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    ignored: Vec<&'static str>,
     #[serde(flatten)]
     pub standing: Standing,
     stats: Stats,
@@ -141,6 +143,7 @@ impl<'a> System<'a> {
             bound: report.bound,
             bound_unsettled: report.is_bound_unsettled,
             proof: report.proof.map(proof_name),
+            ignored: model.ignored.iter().map(|it| it.as_str()).collect(),
             stats: Stats { states: report.stats.states, transitions: report.stats.transitions },
             standing: Standing::default(),
             capacities: None,

@@ -1,8 +1,9 @@
-//! `--set` and `--assume`: other constants and declarations than those in the file.
+//! `--set`, `--assume` and `--ignore`: other constants, declarations and features than those in the file.
 
 use std::ops::RangeInclusive;
 
-use kmc_model::Overrides;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use kmc_model::{Feature, Overrides};
 use kmc_syntax::names::is_name;
 
 /// How many ways of setting the constants one run may try.
@@ -16,6 +17,9 @@ pub struct Variation {
     /// Add a declaration after the file's own, such as 'channel * -> * (capacity 0)'
     #[arg(long, value_name = "DECLARATION")]
     assume: Vec<String>,
+    /// Check Scribble protocols without these features, instead of refusing them
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',', value_parser = feature())]
+    ignore: Vec<Feature>,
 }
 
 #[derive(Clone)]
@@ -27,7 +31,8 @@ struct Setting {
 impl Variation {
     /// One for each way of setting the constants. The last `--set` varies fastest.
     pub fn all(&self) -> Result<Vec<Overrides>, String> {
-        let mut all = vec![Overrides { constants: Vec::new(), declarations: self.assume.clone() }];
+        let (declarations, ignored) = (self.assume.clone(), self.ignore.clone());
+        let mut all = vec![Overrides { constants: Vec::new(), declarations, ignored }];
         for (position, Setting { name, values }) in self.set.iter().enumerate() {
             if self.set[..position].iter().any(|earlier| earlier.name == *name) {
                 return Err(format!("`--set` gives `{name}` twice"));
@@ -53,6 +58,11 @@ impl Variation {
         let [only] = self.all()?.try_into().map_err(|_| "only `check` takes a range after `--set`")?;
         Ok(only)
     }
+}
+
+fn feature() -> impl TypedValueParser<Value = Feature> {
+    let names = PossibleValuesParser::new(Feature::ALL.map(Feature::as_str));
+    names.try_map(|name| Feature::from_name(&name).ok_or("no such feature"))
 }
 
 fn setting(text: &str) -> Result<Setting, &'static str> {

@@ -61,7 +61,9 @@ impl Handlers {
         let (survey, workspace) = (self.0.survey(), self.0.clone());
         answer(&self.0, &place.text_document.uri, Wait::No, move |cx| {
             if cx.snapshot.language == Language::Scribble {
-                return feature(cx, &[], place.position);
+                let mut importers = workspace.snapshots();
+                importers.retain(|it| it.language == Language::Scribble && it.files().count() > 1);
+                return feature(cx, &importers, place.position);
             }
             let graph = survey.graph(&[], &cx.cancel);
             warn_if_cut(&workspace, &graph);

@@ -26,6 +26,8 @@ pub struct Said {
     identity: Identity,
     text: Text,
     file: FileDiagnostics,
+    /// The owner imports it, which leaves it a whole of its own.
+    is_module: bool,
 }
 
 impl Said {
@@ -35,6 +37,7 @@ impl Said {
             identity: snapshot.identity_of(id).clone(),
             text: snapshot.text_of(id).clone(),
             file,
+            is_module: id != FileId(0) && snapshot.language == Language::Scribble,
         };
         (0..).map(FileId).zip(files).map(said).collect()
     }
@@ -120,7 +123,8 @@ impl Publisher {
 
     /// The outermost other documents that include a file.
     pub fn includers(&self, file: &Identity) -> Vec<DocumentId> {
-        let outermost = self.said(file).filter(|(owner, _)| self.owners[owner] != *file);
+        let outermost =
+            self.said(file).filter(|(owner, said)| !said.is_module && self.owners[owner] != *file);
         outermost.map(|(&owner, _)| owner).filter(|owner| !self.is_inner(&self.owners[owner])).collect()
     }
 
@@ -130,7 +134,8 @@ impl Publisher {
 
     /// Whether a file is included by one that it does not include in turn.
     fn is_inner(&self, file: &Identity) -> bool {
-        let owners = |file| self.said(file).map(|(owner, _)| &self.owners[owner]);
+        let owners =
+            |file| self.said(file).filter(|it| !it.1.is_module).map(|(owner, _)| &self.owners[owner]);
         owners(file).any(|outer| owners(outer).all(|owner| owner != file))
     }
 

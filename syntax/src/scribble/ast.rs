@@ -18,16 +18,28 @@ ast_nodes! { SyntaxKind:
     Parameter,
     /// `(role A, role B)` in a header, and `(A, B)` in a call.
     Roles,
-    /// The name of a role, where it is defined or used.
+    /// The name of a role, where it is defined or used, with any index.
     Role,
+    /// `[I]`, or the range `[1,K]`.
+    Index,
+    /// `W[I:1,K]`
+    Binder,
+    /// Operands, with signs of one precedence between them.
+    Operation,
+    /// A number, a name, `-operand` or `(operation)`.
+    Operand,
     /// A name with any number of dots.
     Path,
     /// It may lack either brace.
     Block,
-    /// `m(T) from A to B, C;`
+    /// `m(T) from A to B, C;`, `connect A to B;` or `disconnect A and B;`
     Transfer,
     /// `choice at A {...} or {...}`
     Choice,
+    /// `par {...} and {...}`
+    Par,
+    /// `foreach W[I:1,K] {...}`
+    Foreach,
     /// `rec X {...}`
     Rec,
     /// `continue X;`
@@ -46,7 +58,8 @@ ast_nodes! { SyntaxKind:
 }
 
 ast_enum! { SyntaxKind: Item = Module | Import | TypeDeclaration | Protocol }
-ast_enum! { SyntaxKind: Statement = Transfer | Choice | Rec | Continue | Call | UnknownBlocks }
+ast_enum! { SyntaxKind: Statement = Transfer | Choice | Par | Foreach | Rec | Continue | Call | UnknownBlocks }
+ast_enum! { SyntaxKind: Expr = Operation | Operand }
 
 fn has_keyword(node: super::Node, word: &str) -> bool {
     node.tokens().any(|token| token.kind() == SyntaxKind::Keyword && token.text() == word)
@@ -59,6 +72,11 @@ impl<'t> Module<'t> {
 }
 
 impl<'t> Import<'t> {
+    /// The name after `as`.
+    pub fn alias(self) -> Option<Token<'t>> {
+        self.0.token(SyntaxKind::Name)
+    }
+
     pub fn path(self) -> Option<Path<'t>> {
         self.0.child()
     }
@@ -84,6 +102,11 @@ impl<'t> Protocol<'t> {
 
     pub fn is_aux(self) -> bool {
         has_keyword(self.0, "aux")
+    }
+
+    /// Whether its roles start with no connections.
+    pub fn is_explicit(self) -> bool {
+        has_keyword(self.0, "explicit")
     }
 
     pub fn name(self) -> Option<Token<'t>> {
@@ -119,8 +142,83 @@ impl<'t> Roles<'t> {
         self.0.children()
     }
 
+    /// For each role of a header, whether it is marked as one that never crashes.
+    pub fn reliable(self) -> Vec<bool> {
+        let (mut marks, mut is_marked) = (Vec::new(), false);
+        for element in self.0.elements() {
+            match element {
+                crate::tree::Element::Token(token) => {
+                    is_marked |= token.kind() == SyntaxKind::Keyword && token.text() != "role";
+                }
+                crate::tree::Element::Node(_) => marks.push(std::mem::take(&mut is_marked)),
+            }
+        }
+        marks
+    }
+
     pub fn is_whole(self) -> bool {
         self.0.token(SyntaxKind::RightParen).is_some()
+    }
+}
+
+impl<'t> Role<'t> {
+    pub fn name(self) -> Span {
+        self.0.token(SyntaxKind::Name).map_or(self.span(), Token::span)
+    }
+
+    pub fn index(self) -> Option<Index<'t>> {
+        self.0.child()
+    }
+}
+
+/// The two ends of a range, if its bracket is closed. One value is both.
+fn ends(node: super::Node<'_>) -> Option<[Expr<'_>; 2]> {
+    node.token(SyntaxKind::RightBracket)?;
+    Some([node.child()?, node.children().last()?])
+}
+
+impl<'t> Index<'t> {
+    pub fn ends(self) -> Option<[Expr<'t>; 2]> {
+        ends(self.0)
+    }
+}
+
+impl<'t> Binder<'t> {
+    pub fn role(self) -> Option<Role<'t>> {
+        self.0.child()
+    }
+
+    pub fn name(self) -> Option<Token<'t>> {
+        self.0.token(SyntaxKind::Name)
+    }
+
+    pub fn ends(self) -> Option<[Expr<'t>; 2]> {
+        ends(self.0)
+    }
+}
+
+impl<'t> Operation<'t> {
+    pub fn operands(self) -> impl Iterator<Item = Expr<'t>> {
+        self.0.children()
+    }
+
+    pub fn signs(self) -> impl Iterator<Item = Token<'t>> {
+        self.0.tokens().filter(|token| token.kind() == SyntaxKind::Sign)
+    }
+}
+
+impl<'t> Operand<'t> {
+    /// A number or a name.
+    pub fn word(self) -> Option<Token<'t>> {
+        self.0.token(SyntaxKind::Name)
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0.token(SyntaxKind::Sign).is_some()
+    }
+
+    pub fn inner(self) -> Option<Expr<'t>> {
+        self.0.child()
     }
 }
 
@@ -147,7 +245,8 @@ impl<'t> Block<'t> {
 impl Statement<'_> {
     /// The statement up to its `;` or its first block.
     pub fn head(self) -> Span {
-        let is_end = |kind| matches!(kind, SyntaxKind::Semicolon | SyntaxKind::Block | SyntaxKind::Error);
+        use SyntaxKind::{Block, Error, Refinement, Semicolon, Timing};
+        let is_end = |kind| matches!(kind, Semicolon | Block | Error | Refinement | Timing);
         let head = self.syntax().elements().take_while(|it| !is_end(it.kind()));
         let last = head.filter(|it| !crate::tree::Kind::is_trivia(it.kind())).last();
         self.span().to(last.map_or(self.span().before(), |last| last.span()))
@@ -155,6 +254,11 @@ impl Statement<'_> {
 }
 
 impl<'t> Transfer<'t> {
+    /// `from`, `connect` or `disconnect`.
+    pub fn verb(self) -> Option<Token<'t>> {
+        self.0.token(SyntaxKind::Keyword)
+    }
+
     pub fn message(self) -> Option<Message<'t>> {
         self.0.child()
     }
@@ -175,6 +279,16 @@ impl<'t> Choice<'t> {
 
     pub fn branches(self) -> impl Iterator<Item = Block<'t>> {
         self.0.children()
+    }
+}
+
+impl<'t> Foreach<'t> {
+    pub fn binders(self) -> impl Iterator<Item = Binder<'t>> {
+        self.0.children()
+    }
+
+    pub fn body(self) -> Option<Block<'t>> {
+        self.0.child()
     }
 }
 
@@ -245,6 +359,11 @@ impl<'t> Element<'t> {
 
     pub fn sort(self) -> Option<Path<'t>> {
         self.0.child()
+    }
+
+    /// Whether its type is `()`.
+    pub fn is_unit(self) -> bool {
+        self.0.token(SyntaxKind::LeftParen).is_some()
     }
 
     pub fn delegated(self) -> Option<Role<'t>> {

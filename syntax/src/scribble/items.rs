@@ -1,6 +1,8 @@
 //! What stands outside the bodies of protocols.
 
 use super::SyntaxKind::*;
+use super::asides;
+use super::indices::PABBLE;
 use super::parser::Parser;
 use super::statements::{self, Braces};
 use crate::problems::{syntax, unsupported};
@@ -80,42 +82,35 @@ fn type_declaration(p: &mut Parser) -> Parsed {
     p.expect("<")?;
     p.name("a language such as `java`")?;
     p.expect(">")?;
-    string(p)?;
+    p.string()?;
     p.expect("from")?;
-    string(p)?;
+    p.string()?;
     p.expect("as")?;
     p.name("a name")
 }
 
-fn string(p: &mut Parser) -> Parsed {
-    if p.next().kind != String {
-        return Err(p.expected("a string in quotes"));
-    }
-    let closed = p.peek(0)[1..].ends_with('"');
-    p.bump();
-    let unclosed = || syntax(p.previous().span, "Expected `\"`: this string is not closed on its line.");
-    if closed { Ok(()) } else { Err(unclosed().into()) }
-}
-
-/// `protocol = {"aux" | "global"} ["protocol"] header block`, with `global` or `protocol` or both.
+/// `protocol = {"aux" | "explicit" | "timed" | "global"} ["protocol"] header block`, with `global` or
+/// `protocol` or both.
 fn protocol(p: &mut Parser) -> Braces {
-    let (mut refusal, mut introduced, mut explicit) = (None, false, false);
-    while let word @ ("aux" | "explicit" | "local" | "nested" | "global" | "protocol") = p.peek(0) {
+    let (mut refusal, mut introduced) = (None, false);
+    while let word @ ("aux" | "explicit" | "local" | "nested" | "timed" | "global" | "protocol") = p.peek(0) {
         let feature = match word {
-            "explicit" => Some("`explicit` protocols, whose roles `connect`, are not supported."),
             "local" => Some("`local` protocols are not supported. Write local types in a `.kmc` file."),
             "nested" => Some("`nested` protocols are not supported."),
             _ => None,
         };
         refusal = refusal.or(feature.map(|message| unsupported(p.next().span, message)));
         introduced |= matches!(word, "global" | "protocol");
-        explicit |= word == "explicit";
-        p.bump_literal();
+        if word == "timed" {
+            p.node(Timing, Parser::bump_literal);
+        } else {
+            p.bump_literal();
+        }
         if word == "protocol" {
             break;
         }
     }
-    let has_other_grammar = refusal.is_some() && !explicit;
+    let has_other_grammar = refusal.is_some();
     let outcome = if introduced { header(p) } else { Err(p.expected("`global protocol`")) };
     let Some(problem) = refusal.or(outcome.and_then(|()| p.expect_block()).err().map(|it| *it)) else {
         return statements::body(p);
@@ -133,7 +128,8 @@ fn protocol(p: &mut Parser) -> Braces {
 fn header(p: &mut Parser) -> Parsed {
     p.name("the name of the protocol")?;
     p.node(Parameters, |p| if p.eat("<") { p.list(">", |p| p.node(Parameter, parameter)) } else { Ok(()) })?;
-    p.node(Roles, roles)
+    p.node(Roles, roles)?;
+    asides::after_header(p)
 }
 
 /// `parameter = ("sig" | "type" | "data") name`
@@ -144,11 +140,18 @@ fn parameter(p: &mut Parser) -> Parsed {
     p.name("a name")
 }
 
-/// `roles = "(" "role" name {"," "role" name} ")"`
+/// `roles = "(" declared {"," declared} ")"`, where `declared = ["reliable" | "safe"] "role" name`
 fn roles(p: &mut Parser) -> Parsed {
     p.expect("(")?;
     if p.at(")") {
         return Err(p.expected("`role`"));
     }
-    p.list(")", |p| p.expect("role").and_then(|()| p.role()))
+    p.list(")", |p| {
+        if matches!(p.peek(0), "reliable" | "safe") && p.peek(1) == "role" {
+            p.bump_literal();
+        }
+        p.expect("role")?;
+        p.role_name()?;
+        if p.at("[") { Err(unsupported(p.next().span, PABBLE).into()) } else { Ok(()) }
+    })
 }

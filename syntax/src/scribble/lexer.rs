@@ -31,9 +31,10 @@ impl Notation for SyntaxKind {
             [b'/', b'/', ..] | [b'(', b'*', b')', ..] => (Comment, run(rest, |c| !matches!(c, '\n' | '\r'))),
             [b'/', b'*', ..] => comment(rest[2..].find("*/").map(|at| at + 4)),
             [b'(', b'*', ..] => comment(nested_comment(rest.as_bytes())),
-            [b'"', ..] => {
-                let end = 1 + run(&rest[1..], |c| !matches!(c, '"' | '\n' | '\r'));
-                (String, end + usize::from(rest[end..].starts_with('"')))
+            &[mark @ (b'"' | b'\''), ..] => {
+                let mark = char::from(mark);
+                let end = 1 + run(&rest[1..], |c| c != mark && !matches!(c, '\n' | '\r'));
+                (String, end + usize::from(rest[end..].starts_with(mark)))
             }
             _ if rest.starts_with(is_blank) => (Blank, run(rest, is_blank)),
             _ if rest.starts_with(in_word) => (Name, run(rest, |c| in_word(c) || c == '\'')),
@@ -48,6 +49,9 @@ fn punctuation(byte: u8) -> SyntaxKind {
         b'}' => RightBrace,
         b'(' => LeftParen,
         b')' => RightParen,
+        b'[' => LeftBracket,
+        b']' => RightBracket,
+        b'+' | b'-' | b'*' | b'/' | b'%' => Sign,
         b'<' => Less,
         b'>' => Greater,
         b':' => Colon,

@@ -1,7 +1,8 @@
 //! What every rule uses: names, lists, looking ahead, and the wording of errors.
 
-use super::SyntaxKind;
+use super::indices::{self, PABBLE};
 use super::lexer::{RESERVED, is_name};
+use super::{SyntaxKind, statements};
 use crate::diagnostic::Diagnostic;
 use crate::names::{is_name_char, quote};
 use crate::problems::{syntax, unsupported};
@@ -51,18 +52,27 @@ impl Parser<'_> {
         if self.peek(label) != "(" {
             return label == 1 && self.peek(1) == "from";
         }
-        let end = (label..LONGEST - 1).find(|&ahead| matches!(self.peek(ahead), ")" | ";" | "{" | ""));
+        let end = (label..LONGEST - 1).find(|&ahead| {
+            let ends_unit = ahead >= label + 2
+                && self.peek(ahead - 1) == "("
+                && matches!(self.peek(ahead - 2), "(" | "," | ":");
+            matches!(self.peek(ahead), ";" | "{" | "") || (self.peek(ahead) == ")" && !ends_unit)
+        });
         end.is_some_and(|end| self.peek(end) == ")" && self.peek(end + 1) == "from")
     }
 
     pub(super) fn at_statement(&mut self) -> bool {
-        super::statements::KEYWORDS.contains(&self.peek(0)) || (self.next().starts_line && self.at_transfer())
+        statements::KEYWORDS.contains(&self.peek(0))
+            || (self.next().starts_line && (self.at_transfer() || statements::soft_keyword(self).is_some()))
     }
 
     pub(super) fn at_protocol(&mut self) -> bool {
         match self.peek(0) {
             "global" | "protocol" | "aux" => !self.at_reserved_label(),
-            "explicit" | "local" | "nested" => matches!(self.peek(1), "global" | "protocol" | "aux"),
+            "explicit" | "local" | "nested" | "timed" => {
+                let modifiers = 1 + usize::from(matches!(self.peek(1), "explicit" | "timed"));
+                matches!(self.peek(modifiers), "global" | "protocol" | "aux")
+            }
             _ => false,
         }
     }
@@ -84,8 +94,23 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// `role = name [index]`
     pub(super) fn role(&mut self) -> Parsed {
+        self.node(SyntaxKind::Role, |p| p.name("a role").and_then(|()| indices::index(p)))
+    }
+
+    pub(super) fn role_name(&mut self) -> Parsed {
         self.node(SyntaxKind::Role, |p| p.name("a role"))
+    }
+
+    pub(super) fn string(&mut self) -> Parsed {
+        if self.next().kind != SyntaxKind::String {
+            return Err(self.expected("a string in quotes"));
+        }
+        let (mark, rest) = self.peek(0).split_at(1);
+        self.bump();
+        let message = || format!("Expected `{mark}`: this string is not closed on its line.");
+        if rest.ends_with(mark) { Ok(()) } else { Err(syntax(self.previous().span, message()).into()) }
     }
 
     /// `path = name {"." name}`
@@ -113,7 +138,8 @@ impl Parser<'_> {
     }
 
     /// Takes the bracket that is next with all that it holds, but no `;` other than that of an interval.
-    pub(super) fn skip_group(&mut self) {
+    /// Tells whether it was closed.
+    pub(super) fn skip_group(&mut self) -> bool {
         let mut depth = 0;
         while !self.at_end() && (!self.at(";") || self.peek(2) == "]") {
             depth += match self.peek(0) {
@@ -123,9 +149,10 @@ impl Parser<'_> {
             };
             self.bump();
             if depth <= 0 {
-                return;
+                return true;
             }
         }
+        false
     }
 
     /// Takes the rest of a header, and the body after it.
@@ -153,8 +180,8 @@ impl Parser<'_> {
     /// For a token that is wrong where it stands.
     pub(super) fn unexpected(&mut self, what: &str) -> Box<Diagnostic> {
         let span = if self.at_end() { self.previous().span.after() } else { self.next().span };
-        if let Some(feature) = self.extension() {
-            return unsupported(span, format!("{feature} are not supported.")).into();
+        if let Some(refusal) = self.extension() {
+            return unsupported(span, refusal).into();
         }
         let found = self.peek(0);
         if found == "#" || (found == "-" && self.peek(1) == "-") {
@@ -172,14 +199,12 @@ impl Parser<'_> {
         })
     }
 
-    /// The feature of some dialect that starts here.
+    /// The refusal of the feature of some dialect that starts here.
     fn extension(&mut self) -> Option<&'static str> {
-        match (self.peek(0), self.peek(1)) {
-            ("@", next) if next.starts_with(['"', '\'']) => Some("Annotations, which may hold refinements,"),
-            ("[", _) => Some("Refinements"),
-            ("within", _) => Some("Timing constraints"),
-            ("reliable" | "safe", "role") => Some("Crashes, and roles that are safe from them,"),
-            ("instantiates", _) => Some("Protocols made with `instantiates`"),
+        let (word, is_defined) = (self.peek(0), self.peek(2) == "=");
+        match word {
+            "const" | "range" if is_defined => Some(PABBLE),
+            "instantiates" => Some("Protocols made with `instantiates` are not supported."),
             _ => None,
         }
     }

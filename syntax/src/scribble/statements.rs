@@ -4,6 +4,7 @@
 use super::SyntaxKind::{self, *};
 use super::lexer::is_name;
 use super::parser::Parser;
+use super::{asides, indices};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{self, MAX_NESTING};
 use crate::names::{closest, quote};
@@ -90,9 +91,11 @@ impl Body<'_, '_> {
         let p = &mut *self.p;
         if p.at_end() || (p.at_protocol() && !p.at("nested")) {
             self.close_all(innermost);
-        } else if p.at("or") && p.peek(1) == "{" && innermost.owner.1 == Choice {
-            let or = p.next().span;
-            self.report(syntax(or, "Expected `}` before `or`.").with_fix("Insert `}`", [or.before()], "} "));
+        } else if matches!((innermost.owner.1, p.peek(0)), (Choice, "or") | (Par, "and")) && p.peek(1) == "{"
+        {
+            let (span, word) = (p.next().span, p.peek(0));
+            let problem = syntax(span, format!("Expected `}}` before `{word}`."));
+            self.report(problem.with_fix("Insert `}`", [span.before()], "} "));
             self.braces = Braces::InDoubt;
             self.close(innermost);
         } else if p.eat("}") {
@@ -117,7 +120,9 @@ impl Body<'_, '_> {
         let (p, (marker, kind)) = (&mut *self.p, block.owner);
         self.open.pop();
         p.complete(block.marker, Block);
-        let joined = kind == UnknownBlocks && matches!(p.peek(0), "and" | "with") && p.peek(1) == "{";
+        let joined =
+            matches!((kind, p.peek(0)), (Par | UnknownBlocks, "and") | (UnknownBlocks, "with" | "catch"))
+                && p.peek(1) == "{";
         if joined || (matches!(kind, Choice | UnknownBlocks) && p.at("or")) {
             p.bump_literal();
             self.open_after(Ok(()), block.owner);
@@ -149,9 +154,9 @@ impl Body<'_, '_> {
                     return;
                 }
                 if p.at("[") {
-                    p.skip_group()
+                    p.skip_group();
                 } else {
-                    p.bump()
+                    p.bump();
                 }
                 if p.text(first.to(p.previous().span)).contains(['{', '}']) {
                     braces = Braces::InDoubt;
@@ -160,7 +165,10 @@ impl Body<'_, '_> {
         });
         let (last, p) = (self.p.previous(), &mut *self.p);
         // A `}` in the middle of a statement may not be meant to end a block.
-        if last.kind != Semicolon && p.at("}") && !(p.nth(1).starts_line || matches!(p.peek(1), "or" | "}")) {
+        if last.kind != Semicolon
+            && p.at("}")
+            && !(p.nth(1).starts_line || matches!(p.peek(1), "or" | "and" | "}"))
+        {
             braces = Braces::InDoubt;
         }
         (self.braces, self.broke_off) = (braces, (last.kind != Semicolon).then_some(last.span));
@@ -168,13 +176,22 @@ impl Body<'_, '_> {
 
     /// ```text
     /// statement = "choice" "at" role block {"or" block}
+    ///           | ("par" | "parallel") block {"and" block}
+    ///           | "foreach" binder {"," binder} block
     ///           | "rec" name block
     ///           | "continue" name ";"
-    ///           | call | transfer
+    ///           | call | transfer | connection
     /// ```
     fn statement(&mut self) -> Parsed {
         let (marker, p) = (self.p.start(), &mut *self.p);
-        if let Some(feature) = foreign_statement(p) {
+        if asides::at_statement(p) {
+            return asides::statement(p);
+        }
+        if indices::at_pabble_loop(p) {
+            return Err(unsupported(p.next().span, indices::PABBLE).into());
+        }
+        let soft = soft_keyword(p);
+        if let Some(feature) = foreign_statement(p).filter(|_| soft.is_none()) {
             let span = p.next().span;
             p.node(Error, |p| {
                 p.bump();
@@ -191,8 +208,17 @@ impl Body<'_, '_> {
             let header = p.expect("at").and_then(|()| p.role());
             self.open_after(header, (marker, Choice));
         } else if p.eat("rec") {
-            let header = p.name("a label");
+            let header = p.name("a label").and_then(|()| asides::after_name(p));
             self.open_after(header, (marker, Rec));
+        } else if soft == Some(Par) {
+            p.bump_literal();
+            self.open((marker, Par));
+        } else if soft == Some(Foreach) {
+            p.bump_literal();
+            let header = indices::binders(p);
+            self.open_after(header, (marker, Foreach));
+        } else if soft == Some(Transfer) {
+            p.node(Transfer, connection)?;
         } else if p.at("continue") {
             p.node(Continue, continue_)?;
         } else if p.at("do") {
@@ -204,24 +230,43 @@ impl Body<'_, '_> {
     }
 }
 
-fn foreign_statement(p: &mut Parser) -> Option<&'static str> {
+/// The statement that starts here with a word that is a label anywhere else.
+pub(super) fn soft_keyword(p: &mut Parser) -> Option<SyntaxKind> {
     match (p.peek(0), p.peek(1)) {
         (_, "from" | "(" | ".") => None,
-        ("connect", _) | (_, "connect" | "connects") => Some("`connect` is"),
-        ("disconnect", _) => Some("`disconnect` is"),
-        ("wrap", _) => Some("`wrap` is"),
-        ("par" | "parallel", "{") => Some("Parallel blocks are"),
-        ("interruptible", _) => Some("`interruptible` is"),
-        ("nested", "protocol") => Some("`nested` protocols are"),
-        (_, "calls") => Some("`calls`, which starts a nested protocol, is"),
+        ("par" | "parallel", "{") => Some(Par),
+        (_, "connect") if is_name(p.peek(2)) && p.peek(2) != "and" => None,
+        ("foreach", _) => Some(Foreach),
+        ("connect" | "disconnect", _) => Some(Transfer),
         _ => None,
     }
+}
+
+fn foreign_statement(p: &mut Parser) -> Option<&'static str> {
+    match (p.peek(0), p.peek(1)) {
+        (first, _) if KEYWORDS.contains(&first) => None,
+        (_, "from" | "(" | "." | "connect") => None,
+        ("wrap", _) => Some("`wrap` is"),
+        ("interruptible", _) => Some("`interruptible` is"),
+        ("try", "{") => Some("`try` is"),
+        ("nested", "protocol") => Some("`nested` protocols are"),
+        (_, "calls") => Some("`calls`, which starts a nested protocol, is"),
+        (_, "connects") => Some("`connects`, which brings in new roles, is"),
+        (_, "introduces") => Some("`introduces`, which brings in a new role, is"),
+        _ => None,
+    }
+}
+
+fn end(p: &mut Parser) -> Parsed {
+    asides::before_end(p)?;
+    p.expect(";")
 }
 
 fn continue_(p: &mut Parser) -> Parsed {
     p.expect("continue")?;
     p.name("a label")?;
-    p.expect(";")
+    asides::after_name(p)?;
+    end(p)
 }
 
 /// `call = "do" path ["<" [message {"," message}] ">"] "(" [role {"," role}] ")" ";"`
@@ -231,13 +276,24 @@ fn call(p: &mut Parser) -> Parsed {
     let argument = |p: &mut Parser| message(p, "a message or a type");
     p.node(Arguments, |p| if p.eat("<") { p.list(">", argument) } else { Ok(()) })?;
     p.node(Roles, |p| p.expect("(").and_then(|()| p.list(")", Parser::role)))?;
-    p.expect(";")
+    asides::after_name(p)?;
+    end(p)
+}
+
+/// `connection = [message] "connect" role "to" role ";" | "disconnect" role "and" role ";"`
+fn connection(p: &mut Parser) -> Parsed {
+    let joint = if p.at("connect") { "to" } else { "and" };
+    p.bump_literal();
+    p.role()?;
+    p.expect(joint)?;
+    p.role()?;
+    end(p)
 }
 
 /// `transfer = message "from" role "to" role {"," role} ";"`
 fn transfer(p: &mut Parser) -> Parsed {
     let (span, first, second) = (p.next().span, p.peek(0), p.peek(1));
-    if (is_name(second) || second == "at")
+    if ((is_name(second) && second != "connect") || second == "at")
         && let Some(meant) = closest(first, KEYWORDS)
     {
         let problem = syntax(span, format!("Expected `{meant}`, not {}.", quote(first)));
@@ -245,7 +301,7 @@ fn transfer(p: &mut Parser) -> Parsed {
     }
     message(p, "a message, `choice`, `rec`, `continue` or `do`")?;
     if p.at("connect") {
-        return Err(unsupported(p.next().span, "`connect` is not supported.").into());
+        return connection(p);
     }
     p.expect("from")?;
     p.role()?;
@@ -254,7 +310,7 @@ fn transfer(p: &mut Parser) -> Parsed {
     while p.eat(",") {
         p.role()?;
     }
-    p.expect(";")
+    end(p)
 }
 
 /// `message = path [payload] | payload`, where `payload = "(" [element {"," element}] ")"`
@@ -272,19 +328,19 @@ fn message(p: &mut Parser, what: &str) -> Parsed {
     })
 }
 
-/// `element = [name ":"] path ["@" role]`
+/// `element = [name ":"] (path ["@" name] | "(" ")")`
 fn element(p: &mut Parser) -> Parsed {
-    if p.peek(1) == ":" {
+    let is_named = p.peek(1) == ":";
+    if is_named {
         p.name("a type or `)`")?;
         p.expect(":")?;
-        p.path("a type")?;
-    } else {
-        p.path("a type or `)`")?;
     }
-    if p.at("{") {
-        let start = p.next().span;
-        p.node(Error, Parser::skip_group);
-        return Err(unsupported(start.to(p.previous().span), "Refinements are not supported.").into());
+    if p.at("(") && p.peek(1) == ")" {
+        p.bump();
+        p.bump();
+        return Ok(());
     }
-    if p.eat("@") { p.role() } else { Ok(()) }
+    p.path(if is_named { "a type" } else { "a type or `)`" })?;
+    asides::after_type(p)?;
+    if p.eat("@") { p.role_name() } else { Ok(()) }
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Ambiguity, Reason};
 use crate::scribble::budget::{Bounded, Budget};
-use crate::scribble::graph::{END, NodeId, START};
+use crate::scribble::graph::{END, NodeId};
 use crate::scribble::project::Projection;
 use crate::scribble::view::{Action, View};
 
@@ -65,7 +65,7 @@ fn missed_choice(projection: &Projection, ambiguity: &Ambiguity, budget: &mut Bu
     loop {
         let edge = &projection.edges[projection.states[state].found_by];
         budget.spend(1 + edge.origins.len())?;
-        let Some(earlier) = edge.from else { return fork(view, frontier(START).start, places, budget) };
+        let Some(earlier) = edge.from else { return fork(view, frontier(view.start).start, places, budget) };
         let leading_to = |wanted: &[NodeId]| {
             edge.origins.iter().copied().find(|&origin| {
                 let reached = &frontier(projection.after(origin)).places;

@@ -26,6 +26,8 @@ pub(super) fn histories(
     for &next in (0..count).flat_map(|node| graph.successors(node)).chain(&[START, START]) {
         ways_in[next] += 1;
     }
+    // What the other blocks of a `par` hold is part of a block's history.
+    graph.pars().flat_map(|(_, par)| &par.blocks).for_each(|&block| ways_in[block] += 1);
     let mut extended = FxHashMap::default();
     let mut pending: Vec<_> = (0..count).filter(|&node| ways_in[node] != 1).collect();
     while let Some(node) = pending.pop() {

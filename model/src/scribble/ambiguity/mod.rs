@@ -15,7 +15,6 @@ use super::budget::{Bounded, Budget};
 use super::graph::{END, Graph, NodeId};
 use super::project::{Edge, Projection, State};
 use super::view::Action;
-use crate::signature;
 
 /// Many states are ambiguous for one reason, and finding the reason costs a search.
 const TRACED_FOR_A_ROLE: usize = 50;
@@ -47,9 +46,25 @@ pub(super) fn warnings(
     budget: &mut Budget,
 ) -> Bounded<Vec<Diagnostic>> {
     let histories = history::histories(graph, projections, budget)?;
-    let mut warnings = Vec::new();
+    find(projections, Some(&histories), budget)
+}
+
+/// For one role's projections of the blocks of a `par`.
+pub(super) fn warnings_in_blocks(
+    projections: &[Projection],
+    budget: &mut Budget,
+) -> Bounded<Vec<Diagnostic>> {
+    find(projections, None, budget)
+}
+
+fn find(
+    projections: &[Projection],
+    histories: Option<&[usize]>,
+    budget: &mut Budget,
+) -> Bounded<Vec<Diagnostic>> {
+    let (mut warnings, mut blamed) = (Vec::new(), FxHashSet::default());
     for projection in projections {
-        let mut finder = Finder { projection, histories: &histories, budget, duties: FxHashMap::default() };
+        let mut finder = Finder { projection, histories, budget, duties: FxHashMap::default() };
         let mut found = Vec::new();
         for (position, edge) in projection.edges.iter().enumerate() {
             if projection.states[edge.to].found_by == position {
@@ -60,10 +75,11 @@ pub(super) fn warnings(
                 break;
             }
         }
-        let mut blamed = FxHashSet::default();
+        // One member speaks for its family.
+        let role = projection.view.graph.players[projection.view.role.index()].header;
         for ambiguity in found {
             let warning = blame::warning(projection, &ambiguity, budget)?;
-            warnings.extend(blamed.insert(warning.span).then_some(warning));
+            warnings.extend(blamed.insert((role, warning.span)).then_some(warning));
         }
     }
     Ok(warnings)
@@ -74,7 +90,8 @@ type Duties = std::collections::BTreeMap<Option<Action>, NodeId>;
 
 struct Finder<'a, 'g> {
     projection: &'a Projection<'g>,
-    histories: &'a [usize],
+    /// Without them, no two nodes are taken to have the same.
+    histories: Option<&'a [usize]>,
     budget: &'a mut Budget,
     /// By frontier.
     duties: FxHashMap<usize, Duties>,
@@ -93,10 +110,11 @@ impl Finder<'_, '_> {
         Ok(duties)
     }
 
-    fn only_receives(&self, state: &State) -> bool {
+    fn only_receives(&self, id: usize) -> bool {
+        let state = &self.projection.states[id];
         let edges = &self.projection.edges[state.edges.clone()];
         let receives = |edge: &Edge| edge.action.is_some_and(|action| action.direction == Direction::Receive);
-        state.places.first() != Some(&END) && edges.iter().all(receives)
+        (state.places.first() != Some(&END) && edges.iter().all(receives)) || self.projection.listens(id)
     }
 
     fn in_state(&mut self, id: usize) -> Bounded<Option<Ambiguity>> {
@@ -110,7 +128,7 @@ impl Finder<'_, '_> {
         if state.places.len() < 2 {
             return Ok(None);
         }
-        if !self.only_receives(state) {
+        if !self.only_receives(id) {
             return Ok(self.differing_initiative(state)?.map(|duties| found(Reason::Unaware, duties)));
         }
         if let Some(duties) = self.same_label(state)? {
@@ -124,9 +142,10 @@ impl Finder<'_, '_> {
     fn differing_initiative(&mut self, state: &State) -> Bounded<Option<[Duty; 2]>> {
         let view = &self.projection.view;
         // Sends that the protocol offers after the very same messages are the role's own to choose among.
-        let situation = |&place: &NodeId| match view.moves(place).next() {
-            Some((_, action)) if action.direction == Direction::Send => (true, self.histories[place]),
-            _ => (false, place),
+        let situation = |&place: &NodeId| match view.moves(place).any(|it| it.1.direction == Direction::Send)
+        {
+            true => (true, self.histories.map_or(place, |it| it[place])),
+            false => (false, place),
         };
         let mut places = state.places.to_vec();
         places.sort_by_key(situation);
@@ -146,10 +165,11 @@ impl Finder<'_, '_> {
         let mut by_label = FxHashMap::default();
         for (action, place) in self.duties(&state.places)? {
             let Some(Action { partner, message, .. }) = action else { continue };
-            let spelling = &self.projection.view.graph.messages.names[message.index()];
-            self.budget.spend(spelling.len())?;
-            let label = signature(spelling).split('<').next().map(str::to_owned);
-            if let Some(other) = by_label.insert((partner, label), (place, action)) {
+            let graph = self.projection.view.graph;
+            self.budget.spend(graph.messages.names[message.index()].len())?;
+            // Within one place, only blocks of a `par` differ, and those have a warning of their own.
+            let other = by_label.insert((partner, graph.label(message)), (place, action));
+            if let Some(other) = other.filter(|other| other.0 != place) {
                 return Ok(Some([other, (place, action)]));
             }
         }
@@ -162,7 +182,7 @@ impl Finder<'_, '_> {
         let (projection, target) = (self.projection, &self.projection.states[edge.to]);
         let (Some(state), 2..) = (edge.from, edge.origins.len()) else { return Ok(None) };
         self.budget.spend(target.edges.len())?;
-        if !self.only_receives(target) {
+        if !self.only_receives(edge.to) {
             return Ok(None);
         }
         let approach = |origin| projection.view.known(projection.after(origin));

@@ -7,20 +7,26 @@ use rustc_hash::FxHashMap;
 
 use super::Duty;
 use crate::scribble::budget::{Bounded, Budget};
-use crate::scribble::graph::NodeId;
+use crate::scribble::graph::{ExchangeKind, NodeId};
 use crate::scribble::view::View;
 
 /// Among places that all receive: one, and another whose message can be there as well in the first one's branch.
 pub(super) fn find(view: &View, places: &[NodeId], budget: &mut Budget) -> Bounded<Option<[Duty; 2]>> {
-    let receives = || places.iter().filter_map(|&place| Some((place, view.action(place)?)));
-    let awaited: FxHashMap<_, _> = receives().map(|(place, action)| (action, place)).collect();
-    let senders: BTreeSet<_> = receives().map(|(_, action)| action.partner).collect();
-    for (place, action) in receives() {
+    let receives = || places.iter().flat_map(|&place| view.moves(place).map(move |it| (place, it)));
+    let awaited: FxHashMap<_, _> = receives().map(|(place, (_, action))| (action, place)).collect();
+    let senders: BTreeSet<_> = receives().map(|(_, (_, action))| action.partner).collect();
+    let is_crash = |node| view.graph.exchange(node).is_some_and(|it| it.kind == ExchangeKind::Crash);
+    let crashes: Vec<_> = receives().filter(|it| is_crash(it.1.0)).map(|it| it.1).collect();
+    for (place, (exchange, action)) in receives() {
         for &sender in senders.iter().filter(|&&sender| sender != action.partner) {
-            let mut early =
-                early_messages(view, place, sender, budget)?.into_iter().filter_map(|it| view.action(it));
-            if let Some((&rival, &other)) = early.find_map(|it| awaited.get_key_value(&it)) {
-                return Ok(Some([(place, Some(action)), (other, Some(rival))]));
+            budget.spend(crashes.len())?;
+            // A crash can come at any time.
+            let crash = crashes.iter().filter(|it| it.1.partner == sender).map(|it| it.0);
+            let early = early_messages(view, exchange, sender, budget)?.into_iter().chain(crash);
+            let mut rivals = early.filter_map(|it| view.action(it)).filter(|it| awaited.contains_key(it));
+            // The blocks of a `par` may come in any order.
+            if let Some(rival) = rivals.find(|&rival| view.moves(place).all(|it| it.1 != rival)) {
+                return Ok(Some([(place, Some(action)), (awaited[&rival], Some(rival))]));
             }
         }
     }
@@ -51,6 +57,7 @@ fn early_messages(
                 early.push(node);
                 continue;
             }
+            Some(it) if it.kind == ExchangeKind::Crash => {}
             Some(it) if waiting.contains(&it.from) && it.to == sender => continue,
             Some(it) if waiting.contains(&it.from) => drop(waiting.insert(it.to)),
             _ => {}

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use fastrand::Rng;
 use kmc_checker::v2::Direction;
+use kmc_syntax::diagnostic::Code;
 
 use crate::Model;
 
@@ -57,6 +58,46 @@ fn generate(random: &mut Rng) -> (Protocol, String) {
         );
     }
     (Protocol(nodes), text)
+}
+
+/// For each way to make the choices, every order that the messages can then have.
+type Outcomes = Vec<BTreeSet<Vec<Message>>>;
+
+/// A protocol with `par`. It opens with a message from `chooser`, if there is one.
+fn parallel(random: &mut Rng, messages: usize, chooser: Option<usize>) -> (String, Outcomes) {
+    if messages == 1 {
+        let from = chooser.unwrap_or_else(|| random.usize(..4));
+        let (to, label) = ((from + random.usize(1..4)) % 4, random.u8(b'u'..=b'z'));
+        let text = format!("{} from {} to {}; ", label as char, ROLES[from], ROLES[to]);
+        return (text, vec![BTreeSet::from([vec![(from, to, label)]])]);
+    }
+    let (form, share) = (random.u8(..5), random.usize(1..messages));
+    let chooser = if form == 0 { chooser.or(Some(random.usize(..4))) } else { chooser };
+    let (left, lefts) = parallel(random, share, chooser);
+    let (right, rights) = parallel(random, messages - share, chooser.filter(|_| form < 3));
+    let both = |join: fn(&[Message], &[Message]) -> Vec<Vec<Message>>| {
+        let pairs = lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)));
+        let joined = |(left, right): (&BTreeSet<Vec<_>>, &BTreeSet<Vec<_>>)| {
+            left.iter().flat_map(|a| right.iter().flat_map(|b| join(a, b))).collect()
+        };
+        pairs.map(joined).collect()
+    };
+    match (form, chooser) {
+        (0, Some(role)) => {
+            (format!("choice at {} {{ {left}}} or {{ {right}}} ", ROLES[role]), [lefts, rights].concat())
+        }
+        (1 | 2, _) => (format!("par {{ {left}}} and {{ {right}}} "), both(shuffles)),
+        _ => (left + &right, both(|a, b| vec![[a, b].concat()])),
+    }
+}
+
+fn shuffles(a: &[Message], b: &[Message]) -> Vec<Vec<Message>> {
+    if a.is_empty() || b.is_empty() {
+        return vec![[a, b].concat()];
+    }
+    let starting =
+        |a: &[Message], b| Vec::from_iter(shuffles(&a[1..], b).iter().map(|rest| [&a[..1], rest].concat()));
+    [starting(a, b), starting(b, a)].concat()
 }
 
 impl Protocol {
@@ -117,7 +158,11 @@ fn drops_nothing(protocol: &Protocol, model: &Model) -> bool {
 }
 
 /// Runs the projections over queues, and returns the histories once they leave the protocol.
-fn departure(protocol: &Protocol, model: &Model, random: &mut Rng) -> Option<Histories> {
+fn departure(
+    allows: impl Fn(&Histories, bool) -> bool,
+    model: &Model,
+    random: &mut Rng,
+) -> Option<Histories> {
     let (mut states, mut histories) = ([0; 4], Histories::default());
     let mut queues: BTreeMap<_, VecDeque<u8>> = BTreeMap::new();
     for _ in 0..24 {
@@ -127,7 +172,7 @@ fn departure(protocol: &Protocol, model: &Model, random: &mut Rng) -> Option<His
         let enabled: Vec<_> =
             offered.filter(|&(role, (message, _))| message.0 == role || is_first(message)).collect();
         let Some((role, (message, next))) = random.choice(enabled) else {
-            return (!protocol.allows(&histories, true)).then_some(histories);
+            return (!allows(&histories, true)).then_some(histories);
         };
         let queue = queues.entry((message.0, message.1)).or_default();
         if message.0 == role {
@@ -138,7 +183,7 @@ fn departure(protocol: &Protocol, model: &Model, random: &mut Rng) -> Option<His
         states[role] = next;
         histories[role].push(message);
     }
-    (!protocol.allows(&histories, false)).then_some(histories)
+    (!allows(&histories, false)).then_some(histories)
 }
 
 #[test]
@@ -150,11 +195,57 @@ fn projections_do_all_that_the_protocol_says_and_with_no_warning_nothing_else() 
         let (protocol, text) = generate(&mut random);
         let model = &crate::read(&crate::NoFiles, Default::default(), "a.scr", text.as_bytes()).models[0];
         assert!(model.is_valid() && drops_nothing(&protocol, model), "{text}{:?}", model.problems);
-        let departure = (0..20).find_map(|_| departure(&protocol, model, &mut random));
-        assert!(departure.is_none() || !model.problems.is_empty(), "{text}{departure:?}");
-        quiet += u64::from(model.problems.is_empty());
+        let departure =
+            (0..20).find_map(|_| departure(|it, whole| protocol.allows(it, whole), model, &mut random));
+        let warns = model.problems.iter().any(|it| it.code == Code::AmbiguousChoice);
+        assert!(departure.is_none() || warns, "{text}{departure:?}");
+        quiet += u64::from(!warns);
         departed += u64::from(departure.is_some());
     }
     println!("{quiet} had no warning, and {departed} were seen to depart");
     assert!(quiet > cases / 10 && departed > cases / 10);
+}
+
+/// What a role's automaton can do from a state on, and every start of that.
+fn runs(model: &Model, role: usize, state: u32) -> BTreeSet<Vec<Message>> {
+    let longer = moves(model, role, state).flat_map(|(message, next)| {
+        runs(model, role, next).into_iter().map(move |rest| [vec![message], rest].concat())
+    });
+    longer.chain([Vec::new()]).collect()
+}
+
+#[test]
+fn a_role_interleaves_its_parts_of_a_par_and_with_no_warning_the_protocol_is_kept() {
+    let cases = std::env::var("KMC_CASES").map_or(600, |cases| cases.parse().unwrap());
+    let (mut quiet, mut departed) = (0, 0);
+    for seed in 0..cases {
+        let mut random = Rng::with_seed(seed);
+        let messages = random.usize(2..=6);
+        let (body, outcomes) = parallel(&mut random, messages, None);
+        let text = format!("global protocol P(role A, role B, role C, role D) {{ {body}}}");
+        let model = &crate::read(&crate::NoFiles, Default::default(), "a.scr", text.as_bytes()).models[0];
+        assert!(model.is_valid(), "{text}{:?}", model.problems);
+        let seen = |all: &[Message], role| {
+            Vec::from_iter(all.iter().copied().filter(|it| it.0 == role || it.1 == role))
+        };
+        for role in 0..4 {
+            let orders = outcomes.iter().flatten();
+            let starts = orders.flat_map(|all| (0..=all.len()).map(|length| seen(&all[..length], role)));
+            assert_eq!(runs(model, role, 0), starts.collect(), "{text} {role}");
+        }
+        // Messages of different blocks may cross, so each role may see an order of its own.
+        let allows = |histories: &Histories, _| {
+            let fits = |orders: &BTreeSet<Vec<_>>, role: usize| {
+                orders.iter().any(|it| seen(it, role) == histories[role])
+            };
+            outcomes.iter().any(|orders| (0..4).all(|role| fits(orders, role)))
+        };
+        let departure = (0..10).find_map(|_| departure(allows, model, &mut random));
+        let warns = model.problems.iter().any(|it| it.code == Code::AmbiguousChoice);
+        assert!(departure.is_none() || warns, "{text}{departure:?}");
+        quiet += u64::from(!warns && text.contains("par"));
+        departed += u64::from(departure.is_some());
+    }
+    println!("{quiet} had a `par` and no warning, and {departed} were seen to depart");
+    assert!(quiet > cases / 5 && departed > cases / 20);
 }

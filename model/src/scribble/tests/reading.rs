@@ -159,5 +159,8 @@ fn an_error_bars_the_protocol_that_it_is_in() {
     let found = problems(&(0..150).map(broken).collect::<String>());
     assert_eq!(found, Vec::from_iter((1..=150).map(|line| format!("syntax:{line}"))));
     // The error is at the first word of the next one.
-    assert_eq!(problems("protocol P(role A) { m() from A to protocol Q(role A) {}"), ["syntax:1", ""]);
+    assert_eq!(
+        problems("protocol P(role A) { m() from A to protocol Q(role A) {}"),
+        ["syntax:1", "unused-role:1"]
+    );
 }

@@ -133,7 +133,8 @@ impl Slot {
         let is_wanted = input.cause == Cause::Request || input.settings.check_on == CheckOn::Edit;
         let (mut phase, mut outcome, mut details) = (Phase::Done, None, Details::default());
         let (name, anchor) = (model.name.clone(), anchor(input, model));
-        let mut protocols = model.protocols.iter().map(|&span| input.snapshot.range(span));
+        let own = model.protocols.iter().filter(|span| span.file == FileId(0));
+        let mut protocols = own.map(|&span| input.snapshot.range(span));
         let (extent, uses) =
             (protocols.next().unwrap_or_else(|| input.snapshot.extent()), protocols.collect());
         if let Some(search) = &mut self.search {
