@@ -80,6 +80,35 @@ fn a_crash_that_nobody_handles_is_an_error_with_its_trace() {
 }
 
 #[test]
+fn no_role_is_made_to_crash() {
+    let with = |body: &str| {
+        first(&format!("global protocol P(reliable role A, role B, reliable role C) {{ {body} }}"))
+    };
+    for body in [
+        "crash from A to C;",
+        "m from B to A; crash from B to A;",
+        "choice at B { crash from B to A; }",
+        "par { m from B to A; } and { crash from B to C; }",
+    ] {
+        assert_eq!(with(body), "invalid invalid-choice", "{body}");
+    }
+    let known = "choice at B { m from B to A; x from A to C; } or { crash from B to A; y from A to C; crash from B to C; }";
+    assert_eq!(with(known), "safe");
+    let handled = |to| format!("{{ choice at B {{ m from B to {to}; }} or {{ crash from B to {to}; }} }}");
+    assert_eq!(with(&format!("par {} and {}", handled("A"), handled("C"))), "safe");
+}
+
+#[test]
+fn a_module_with_nothing_to_check_has_nothing_to_export() {
+    let folder =
+        Folder::with(&[("a.scr", "module a; aux global protocol P(role A, role B) { m() from A to B; }")]);
+    let ran = folder.run(&["check", "a.scr"]);
+    assert_eq!((ran.status, &*ran.stdout), (0, "safe: a module with nothing to check\n"));
+    let ran = folder.run(&["export", "--to=types", "a.scr"]);
+    assert!(ran.status == 2 && ran.stderr.contains("no protocol"), "{ran:?}");
+}
+
+#[test]
 fn crash_is_a_label_unless_the_protocol_speaks_of_crashes() {
     let plain = "global protocol P(role A, role B) { crash from A to B; }";
     let other = "global protocol Q(reliable role A, role B) { m from A to B; }";
@@ -251,6 +280,8 @@ fn refinements_and_timing_are_refused_once_and_ignored_on_request() {
         said.starts_with("P: safe, ignoring refinements and timing: 1-MC") && said.contains("Plain: safe: "),
         "{said}"
     );
+    let log = folder.run(&["check", "--format=sarif", "--ignore=refinements,timing", "a.scr"]).stdout;
+    assert!(log.contains(r#""ignored":["refinements","timing"]"#), "{log}");
     let lines = reports(&format!("// kmc: ignore timing, refinements\n{text}"));
     assert_eq!(
         [&lines[0]["ignored"], &lines[1]["ignored"]],

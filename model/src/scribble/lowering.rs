@@ -135,6 +135,8 @@ impl Lowering<'_> {
             let definitions = marks::mark(model, &graph, &projections, &self.asked, budget)?;
             self.marks.insert(self.protocols[root].anchor(), definitions);
         }
+        add_errors(woven.errors);
+        add_errors(projections.iter().filter_map(|it| shape::forced_crashes(&it.view)).collect());
         if add_errors(Vec::from_iter(unused::unchecked(&graph, &projections, &woven.reached))) {
             findings.problems.extend(woven.warnings);
             findings.problems.extend(ambiguity::warnings(&graph, &projections, budget)?);

@@ -52,7 +52,7 @@ fn names(comment: &str, span: Span) -> impl Iterator<Item = (&str, Span)> {
 mod tests {
     use crate::read_text;
 
-    const TWO: &str = "global protocol P(role A, role B) { crash() from A to B; }
+    const TWO: &str = "global protocol P(role A, role B) { m() from A to B; }
                        global protocol Q(role A, role B) { m() from A to B; }";
 
     fn problems(pragma: &str) -> Vec<Vec<String>> {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::budget::{Bounded, Budget};
 use super::graph::{END, Graph, NodeId, Step};
+use super::view::View;
 
 pub(super) fn unguarded_loops(graph: &Graph) -> Vec<Diagnostic> {
     #[derive(Clone, Copy, PartialEq)]
@@ -92,4 +93,13 @@ pub(super) fn settle_choices(graph: &mut Graph, budget: &mut Budget) -> Bounded<
         }
     }
     Ok(problems)
+}
+
+/// A role is never made to crash. Its projection would end there, and the others take that for the crash.
+pub(super) fn forced_crashes(view: &View) -> Option<Diagnostic> {
+    let (graph, role) = (view.graph, view.graph.quote_role(view.role));
+    let span = view.forced_crashes.iter().map(|&node| graph.nodes[node].span).min()?;
+    let message = format!("{role} may not have crashed here, and has nothing else to do.");
+    let help = format!("Make this a branch of a choice at {role}, beside one in which it sends.");
+    Some(Diagnostic::error(Code::InvalidChoice, span, message).with_help(help))
 }

@@ -44,6 +44,8 @@ pub(super) struct View<'g> {
     stop: Option<NodeId>,
     involved: Rc<[bool]>,
     pub frontiers: Vec<Frontier>,
+    /// The role's crashes that it gets to alive, and with no choice of its own.
+    pub forced_crashes: Vec<NodeId>,
     by_start: FxHashMap<NodeId, usize>,
     approaches: FxHashMap<NodeId, Approach>,
 }
@@ -66,7 +68,17 @@ impl<'g> View<'g> {
     /// One block of a `par`, as if it were the whole protocol.
     pub fn of_block(graph: &'g Graph, role: ParticipantId, involved: Rc<[bool]>, start: NodeId) -> Self {
         let (stop, (frontiers, by_start, approaches)) = (Some(graph.nodes[start].exit), Default::default());
-        Self { graph, role, start, stop, involved, frontiers, by_start, approaches }
+        Self {
+            graph,
+            role,
+            start,
+            stop,
+            involved,
+            frontiers,
+            forced_crashes: Vec::new(),
+            by_start,
+            approaches,
+        }
     }
 
     /// Whether the protocol gets past a node only if the role has crashed.
@@ -156,6 +168,7 @@ impl<'g> View<'g> {
                 frontier.repeats |= self.repeats(node);
                 match self.hidden(node) {
                     [] if node == END || self.moves(node).next().is_some() => frontier.places.push(node),
+                    [] if self.is_fatal(node) => self.forced_crashes.push(node),
                     hidden => pending.extend(hidden),
                 }
             }

@@ -18,6 +18,7 @@ use super::{ambiguity, shape};
 /// What the projections of blocks have shown.
 #[derive(Default)]
 pub(super) struct Woven {
+    pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     /// The exchanges that are in one of them.
     pub reached: Vec<NodeId>,
@@ -101,6 +102,7 @@ impl Loom<'_, '_> {
     fn inspect(&mut self, parts: &[Projection], par: Span) -> Bounded<()> {
         let origins = || parts.iter().map(|part| part.edges.iter().flat_map(|edge| &edge.origins));
         self.woven.reached.extend(origins().flatten().map(|origin| origin.exchange));
+        self.woven.errors.extend(parts.iter().flat_map(|part| shape::forced_crashes(&part.view)));
         self.woven.warnings.extend(ambiguity::warnings_in_blocks(parts, self.budget)?);
         let (graph, view, mut first) = (self.graph, &parts[0].view, FxHashMap::default());
         for (block, node) in

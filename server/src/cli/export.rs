@@ -178,6 +178,9 @@ pub fn chosen<'a>(lowered: &'a Lowered, name: Option<&str>) -> Step<&'a Model> {
         (None, _) => None,
         (Some(_), models) => models.iter().find(|model| model.name.as_deref() == name),
     };
+    if found.is_some_and(|model| model.is_valid() && model.participants.is_empty()) {
+        return Err(output::error("this module has no protocol that is a system of its own"));
+    }
     found.ok_or_else(|| {
         let names = quoted(lowered.models.iter().filter_map(|model| model.name.as_deref()));
         output::error(match name {

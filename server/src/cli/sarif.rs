@@ -95,6 +95,7 @@ impl<'a> System<'a> {
             verdict: report.status.as_str(),
             bound: report.bound,
             proof: report.proof.map(proof_name),
+            ignored: self.model.ignored.iter().map(|it| it.as_str()).collect(),
             capacities,
             omitted_diagnostics: (report.omitted > 0).then_some(report.omitted),
             standing: Standing::of(self.ruling),
@@ -187,6 +188,8 @@ struct Verdict<'a> {
     verdict: &'static str,
     bound: Option<u32>,
     proof: Option<&'static str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    ignored: Vec<&'static str>,
     capacities: Option<Vec<Capacity<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     omitted_diagnostics: Option<usize>,

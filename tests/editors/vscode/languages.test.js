@@ -93,6 +93,10 @@ test('Scribble', () => paints('source.scribble-protocol', [
   'kkkkkk kkkkkkkk n kkkk P  kkkk P    cc c cc c cc c cc kkk v',
   '  choice at A { m(x: int) from A to B; } or { stop from A to B; } // end',
   '  kkkkkk kk P   m tt ttt  kkkk P kk P    kk   mmmm kkkk P kk P    cc ccc',
+  '  par { m() connect A to B; } and { disconnect A and B; par from A to B; }',
+  '  kkk   m   kkkkkkk P kk P    kkk   kkkkkkkkkk P kkk P  mmm kkkk P kk P',
+  '  foreach W[I:1,K] { } reliable role R',
+  '  kkkkkkk P v v v      kkkkkkkk kkkk P',
 ]));
 
 test('a first line claims protocols and nothing else', () => {
