@@ -17,8 +17,8 @@ syntax match scribbleName /\k\+\%(\.\k\+\)*/ contained
 syntax match scribbleVariable /\k\+/ contained
 syntax match scribbleRole /\k\+/ contained
 syntax match scribbleReceivers /\k\+\%(\s*,\s*\k\+\)*/ contained
-syntax match scribbleLabel /\k\+\ze\s*\%(([^()]*)\)\=\s*\<from\>/
-syntax match scribblePayload /([^()]*)\ze\s*from\>/
+syntax match scribbleLabel /\k\+\ze\s*\%(([^()]*)\)\=\s*\<\%(from\|connect\)\>/
+syntax match scribblePayload /([^()]*)\ze\s*\%(from\|connect\)\>/
 syntax match scribbleString /"[^"]*"\=/
 
 syntax region scribbleComment start=+/\*+ end=+\*/+ contains=@Spell

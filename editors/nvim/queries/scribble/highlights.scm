@@ -3,8 +3,9 @@
 (string) @string
 
 [
-  "module" "import" "as" "type" "data" "sig" "protocol" "role" (modifier)
+  "module" "import" "as" "type" "data" "sig" "protocol" "role" "reliable" "safe" (modifier)
   "from" "to" "choice" "at" "or" "rec" "continue" "do"
+  "par" "parallel" "and" "foreach" "connect" "disconnect" "within" "using" "resetting"
 ] @keyword
 
 (module (path (name) @module))
@@ -20,5 +21,5 @@
 (arguments (name) @type.builtin)
 (payload (name) @type.builtin)
 
-["{" "}" "(" ")" "<" ">"] @punctuation.bracket
+["{" "}" "(" ")" "[" "]" "<" ">"] @punctuation.bracket
 [":" ";" "," "." "@"] @punctuation.delimiter
