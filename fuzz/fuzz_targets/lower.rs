@@ -3,7 +3,7 @@
 #![no_main]
 
 use kmc_checker::v2::Peer;
-use kmc_fuzz::{NAMES, lower};
+use kmc_fuzz::{NAMES, lower, text_of};
 use kmc_model::{NoFiles, read};
 use kmc_syntax::encoding::Encoding;
 use kmc_syntax::source::{FileId, Span};
@@ -11,7 +11,7 @@ use kmc_syntax::source::{FileId, Span};
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let text = Encoding::default().decode(data);
     for name in NAMES {
-        let lowered = lower(name, &text);
+        let lowered = lower(name, &text_of(name, &text));
         let inside = |span: Span| assert!(lowered.sources.file(span.file).text.get(span.range()).is_some());
         assert!(!lowered.models.is_empty());
         for model in &lowered.models {
@@ -37,7 +37,13 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
         // The command line is given no files to include.
         if !text.contains("include") && !text.contains("import") {
-            let saved = read(&NoFiles, Encoding::default(), name, data);
+            let whole = text_of(name, &text);
+            let saved = read(
+                &NoFiles,
+                Encoding::default(),
+                name,
+                if whole == text { data } else { whole.as_bytes() },
+            );
             assert_eq!(saved.models[0].problems, lowered.models[0].problems);
             // A text that is refused as a whole has its error and no system.
             if lowered.tree(FileId(0)).is_some() {

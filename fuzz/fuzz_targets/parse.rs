@@ -2,7 +2,7 @@
 //! errors of a fresh parse.
 #![no_main]
 
-use kmc_fuzz::{NAMES, parse};
+use kmc_fuzz::{NAMES, parse, text_of};
 use kmc_model::Syntax;
 use kmc_syntax::encoding::Encoding;
 use kmc_syntax::kmc::parse_declaration;
@@ -13,8 +13,13 @@ fn leaves(parse: &Parse<impl Kind>) -> String {
     parse.root().leaves().map(|token| token.text()).collect()
 }
 
-fn text_of(syntax: &Syntax) -> Option<String> {
-    syntax.kmc().map(leaves).or(syntax.scribble().map(leaves)).or(syntax.dot().map(leaves))
+fn written(syntax: &Syntax) -> Option<String> {
+    syntax
+        .kmc()
+        .map(leaves)
+        .or(syntax.scribble().map(leaves))
+        .or(syntax.dot().map(leaves))
+        .or(syntax.scm().map(leaves))
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -25,8 +30,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let end = boundary(start + usize::from(*length % 32));
     let without = [&text[..start], &text[end..]].concat();
     for name in NAMES {
+        let (text, without) = (text_of(name, &text), text_of(name, &without));
         let (short, long) = (parse(name, &without, None), parse(name, &text, None));
-        assert!(text_of(&long).is_none_or(|whole| whole == text));
+        assert!(written(&long).is_none_or(|whole| whole == text));
         let typed = parse(name, &text, Some(&short));
         assert_eq!(typed, long);
         assert_eq!(parse(name, &without, Some(&typed)), short);

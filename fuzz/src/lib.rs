@@ -13,7 +13,16 @@ use kmc_syntax::source::SourceFile;
 const MAX_BOUND: u32 = 3;
 
 /// A file name for each language. Every input is read as each.
-pub const NAMES: [&str; 3] = ["a.kmc", "a.scr", "a.dot"];
+pub const NAMES: [&str; 4] = ["a.kmc", "a.scr", "a.dot", "a.scm"];
+
+/// An input as the file of that name holds it. McScM goes by its header, which few inputs would have.
+pub fn text_of(name: &str, input: &str) -> String {
+    if name == "a.scm" && !kmc_syntax::scm::is_model(input) {
+        format!("scm a : {input}")
+    } else {
+        input.to_owned()
+    }
+}
 
 /// Keeps includes off the disk: each of [`NAMES`] holds the input itself, and nothing else exists.
 struct Echo<'a>(&'a str);

@@ -35,10 +35,9 @@ pub(crate) fn add(lowered: &Lowered, declarations: &[String]) -> Option<Edit> {
     let items = || document.tree.into_iter().flat_map(|it| it.tree().items());
     let first_item = items().next().filter(|it| !matches!(it, Item::Machine(_)));
     let mark = match language(lowered, FileId(0)) {
-        Language::Kmc if first_item.is_some() => "",
-        Language::Kmc => "-- kmc: ",
-        Language::Scribble => "// kmc: ",
+        Language::Kmc if first_item.is_some() => String::new(),
         Language::Dot => return None,
+        _ => format!("{} kmc: ", lowered.notation.comment()),
     };
     let newline = document.newline();
     let lines = declarations.iter().map(|it| format!("{mark}{it}")).collect::<Vec<_>>().join(newline);

@@ -32,7 +32,7 @@ impl<'a> Document<'a> {
         let tree = lowered.kmc(file);
         let has_machines = tree.is_some_and(|it| it.tree().has_machines());
         let notation = match file {
-            _ if language(lowered, file) != Language::Kmc => None,
+            _ if language(lowered, file) != Language::Kmc || lowered.notation == Notation::Scm => None,
             FileId(0) => Some(lowered.notation),
             _ => Some(if has_machines { Notation::Machines } else { Notation::LocalTypes }),
         };
@@ -158,7 +158,7 @@ impl<'a> Document<'a> {
 pub(super) fn language(lowered: &Lowered, file: FileId) -> Language {
     match (file, lowered.notation) {
         // A document that is not saved has no extension to go by.
-        (FileId(0), Notation::LocalTypes | Notation::Machines) => Language::Kmc,
+        (FileId(0), Notation::LocalTypes | Notation::Machines | Notation::Scm) => Language::Kmc,
         (FileId(0), Notation::Scribble) => Language::Scribble,
         _ => Language::of(&lowered.sources.file(file).path),
     }

@@ -54,6 +54,9 @@ pub fn rename(lowered: &Lowered, cursor: Span, name: &str) -> Result<Vec<Edit>, 
 impl<'a> Rename<'a> {
     fn at(lowered: &'a Lowered, cursor: Span) -> Result<Self, String> {
         let target = Target::at(lowered, cursor).ok_or(NOTHING)?;
+        if lowered.notation == Notation::Scm {
+            return Err("Nothing can be renamed in a McScM model.".into());
+        }
         let is_kmc = |it: &Occurrence| Document::new(lowered, it.span.file).notation.is_some();
         let is_payload = cursor.start > target.here.span.end;
         if is_payload && !target.occurrences().all(|it| it.payload.is_some() && is_kmc(it)) {

@@ -10,6 +10,7 @@ use kmc_syntax::names::quote;
 use kmc_syntax::problems::Problems;
 use kmc_syntax::problems::unsupported;
 use kmc_syntax::source::{FileId, SourceFile, Sources, Span};
+use kmc_syntax::{kmc, scm};
 use rustc_hash::FxHashMap;
 
 use super::NoFiles;
@@ -24,12 +25,14 @@ const MAX_INCLUDES: usize = 2_000;
 /// All the included files of a system together.
 const MAX_INCLUDED_BYTES: usize = 2 * MAX_FILE_BYTES;
 const NO_SCRIBBLE: &str = "A Scribble protocol is a whole system, so it cannot be part of another.";
+const NO_SCM: &str = "A McScM model is a whole system, so it cannot be checked with other files.";
 const PROJECT_FIRST: &str = "Project it to a `.kmc` file with `kmc-lsp export`, and use that.";
 
 fn tree(content: &Content) -> Option<Parsed> {
     match content {
         Content::Kmc(parse) => Some(Parsed::Kmc(parse.clone())),
         Content::Dot(parse) => Some(Parsed::Dot(parse.clone())),
+        Content::Scm(parse) => Some(Parsed::Scm(parse.clone())),
         Content::Refused(_) => None,
     }
 }
@@ -94,7 +97,14 @@ impl<'l> Parts<'l> {
     fn open(&mut self, file: SourceFile, name: PathBuf, content: Option<Content>, given: bool) -> Open {
         let id = FileId(self.files.len() as u32);
         let content = content.unwrap_or_else(|| parse(&file, id).unwrap_or_else(Content::Refused));
-        let comments = if let Content::Kmc(parse) = &content { parse.comments() } else { &[] };
+        let refusal =
+            if let Content::Kmc(parse) = &content { kmc::other_tool(&file.path, parse) } else { None };
+        let content = refusal.map_or(content, |problem| Content::Refused(problem.into()));
+        let comments = match &content {
+            Content::Kmc(parse) => parse.comments(),
+            Content::Scm(parse) => parse.comments(),
+            _ => &[],
+        };
         let mut directives = directive::read(&file.text, comments, &mut self.problems);
         if let Content::Dot(parse) = &content {
             directives.declarations = dot::declarations(parse, &mut self.problems);
@@ -149,11 +159,18 @@ impl<'l> Parts<'l> {
     }
 
     pub fn lower(mut self, overrides: &Overrides, mut symbols: Option<Symbols>) -> Lowered {
-        let opened = self.order.iter().find(|part| part.file == FileId(0)).and_then(Part::kmc);
-        let notation = match opened.is_some_and(|parse| parse.tree().has_machines()) {
-            true => Notation::Machines,
-            false => Language::of(&self.files[0].path).notation(),
+        let opened = self.order.iter().find(|part| part.file == FileId(0)).map(|part| &part.content);
+        let notation = match opened {
+            Some(Content::Kmc(parse)) if parse.tree().has_machines() => Notation::Machines,
+            Some(Content::Scm(_)) => Notation::Scm,
+            _ => Language::of(&self.files[0].path).notation(),
         };
+        for part in self.order.iter_mut().filter(|_| self.files.len() > 1) {
+            if let Content::Scm(_) = part.content {
+                let help = "Write it as local types with `kmc-lsp export`, and use those.";
+                part.content = Content::Refused(unsupported(Span::default(), NO_SCM).with_help(help).into());
+            }
+        }
         let assumed = declare::assumed(overrides, &mut self.files, &mut self.problems);
         // Without an index, each tree is freed as soon as it is lowered.
         let (mut trees, mut declarations) = (Vec::new(), Vec::new());
@@ -203,7 +220,7 @@ pub fn includes(includer: &Path, text: &str) -> Vec<Include> {
     if !(text.contains("kmc") && text.contains("include")) {
         return Vec::new();
     }
-    let Ok(parse) = kmc_syntax::kmc::parse(&text.into(), FileId(0)) else { return Vec::new() };
+    let Ok(parse) = kmc::parse(&text.into(), FileId(0)) else { return Vec::new() };
     let written =
         directive::read(parse.text(), parse.comments(), &mut Problems::default()).includes.into_iter();
     written.take(MAX_INCLUDES).map(|(path, span)| Include { path: resolve(includer, &path), span }).collect()
@@ -216,7 +233,10 @@ fn resolve(includer: &Path, written: &str) -> PathBuf {
 
 fn parse(file: &SourceFile, id: FileId) -> Result<Content, Box<Diagnostic>> {
     match Language::of(&file.path) {
-        Language::Kmc => kmc_syntax::kmc::parse(&file.text, id).map(Content::Kmc),
+        Language::Kmc if scm::is_model(&file.text) => {
+            syntax::parse_scm(&file.text, id, None).map(Content::Scm)
+        }
+        Language::Kmc => kmc::parse(&file.text, id).map(Content::Kmc),
         Language::Dot => syntax::parse_dot(&file.text, id, None).map(Content::Dot),
         Language::Scribble => Err(unsupported(Span::default(), NO_SCRIBBLE).with_help(PROJECT_FIRST).into()),
     }

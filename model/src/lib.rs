@@ -12,11 +12,13 @@ mod interner;
 mod link;
 mod loader;
 mod machines;
+mod minimise;
 mod model;
 mod numbers;
 mod overrides;
 mod partners;
 mod program;
+mod scm;
 mod scribble;
 mod signature;
 pub mod symbols;
@@ -29,6 +31,7 @@ use std::path::PathBuf;
 pub use include::{Include, includes};
 pub use kmc_syntax::scribble::is_name as is_scribble_name;
 pub use loader::{Loader, NoFiles};
+pub use minimise::{Merger, minimise};
 pub use model::{Constant, Declaration, Feature, Flaw, Member, Named, Subject};
 pub use model::{Expected, Lowered, Model, Notation, Participant, StateSource, TransitionSource};
 pub use overrides::Overrides;
@@ -70,9 +73,9 @@ pub fn read_text(path: impl Into<PathBuf>, text: &str) -> Lowered {
 /// syntax error that makes this unsafe.
 pub fn format(language: Language, text: &str) -> Result<String, Box<Diagnostic>> {
     match language {
-        Language::Kmc => kmc_syntax::kmc::format(&kmc_syntax::kmc::parse(&text.into(), FileId(0))?),
-        Language::Scribble | Language::Dot => {
-            Err(unsupported(Span::default(), "Only local types and machines can be formatted.").into())
+        Language::Kmc if !kmc_syntax::scm::is_model(text) => {
+            kmc_syntax::kmc::format(&kmc_syntax::kmc::parse(&text.into(), FileId(0))?)
         }
+        _ => Err(unsupported(Span::default(), "Only local types and machines can be formatted.").into()),
     }
 }

@@ -21,11 +21,12 @@ use crate::directory::Directory;
 use crate::numbers::Numbers;
 use crate::program::Resolver;
 use crate::symbols::SymbolId;
-use crate::{Model, Overrides, dot, expand, machines};
+use crate::{Model, Overrides, dot, expand, machines, scm};
 
 pub(crate) enum Content {
     Kmc(Parse),
     Dot(kmc_syntax::dot::Parse),
+    Scm(kmc_syntax::scm::Parse),
     Refused(Box<Diagnostic>),
 }
 
@@ -84,7 +85,11 @@ impl Linker<'_, '_> {
         let declarations: Vec<_> = written.chain(assumed.iter().flat_map(declare::declarations)).collect();
         let mut numbers =
             Numbers::new(types.iter().flat_map(|it| it.root().children()), &overrides.constants, builder);
-        let queues = declare::named_queues(&declarations, sources, &mut numbers, builder);
+        let mut queues = declare::named_queues(&declarations, sources, &mut numbers, builder);
+        let in_scm = match &parts[..] {
+            [Part { content: Content::Scm(parse), .. }] => scm::lower(parse, &mut queues, builder),
+            _ => scm::Declared::default(),
+        };
         let mut resolver = Resolver::new(&types, numbers, sources, builder);
         self.read_participants(
             parts,
@@ -128,6 +133,7 @@ impl Linker<'_, '_> {
             marks: program.marks.names.clone(),
             ..Model::default()
         };
+        in_scm.apply(directory.queues, &mut model);
         let marks = Marks::new(
             drawn_marks.into_iter().map(|mark| (mark, None)).chain(resolver.known_marks(builder)).collect(),
             expansion.starts,
@@ -149,6 +155,7 @@ impl Linker<'_, '_> {
                     self.builder.symbols().into_iter().for_each(|it| it.comments.extend(parse.comments()));
                 }
                 Content::Dot(_) => _ = self.builder.synonyms.get_or_insert_default(),
+                Content::Scm(_) => {}
                 Content::Refused(problem) => {
                     let span = Span { file: part.file, ..problem.span };
                     self.builder.problems.push(Diagnostic { span, ..(**problem).clone() });
@@ -172,7 +179,7 @@ impl Linker<'_, '_> {
                 }
                 Content::Kmc(parse) => resolver.file(parse, |name| *queues.get(&name)?, &mut self.builder),
                 Content::Dot(parse) => dot::lower(self.sources.file(part.file), parse, &mut self.builder),
-                Content::Refused(_) => {}
+                Content::Scm(_) | Content::Refused(_) => {}
             }
         }
         let builder = &mut self.builder;

@@ -18,6 +18,15 @@ pub enum Notation {
     /// Global protocols, whose participants are projections.
     Scribble,
     Dot,
+    /// McScM's.
+    Scm,
+}
+
+impl Notation {
+    /// What opens a line comment that can hold a directive. A graph's go in the file that includes it.
+    pub fn comment(self) -> &'static str {
+        if matches!(self, Self::Scribble | Self::Scm) { "//" } else { "--" }
+    }
 }
 
 /// The verdict that a file says it should get.

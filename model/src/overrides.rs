@@ -35,6 +35,7 @@ impl Overrides {
             Ok(Parsed::Scribble(parse)) => return scribble::lower(file, parse, loader, self, symbols),
             Ok(Parsed::Kmc(parse)) => Content::Kmc(parse.clone()),
             Ok(Parsed::Dot(parse)) => Content::Dot(parse.clone()),
+            Ok(Parsed::Scm(parse)) => Content::Scm(parse.clone()),
         };
         let mut parts = Parts::new(loader);
         parts.add(file, Some(content));

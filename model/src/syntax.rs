@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use kmc_syntax::diagnostic::Diagnostic;
 use kmc_syntax::source::FileId;
-use kmc_syntax::{dot, encoding, kmc, limits, scribble};
+use kmc_syntax::{dot, encoding, kmc, limits, scm, scribble};
 
 use crate::{Lowered, Notation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
-    /// Local types or machines, told apart by content.
+    /// Local types, machines or a McScM model, told apart by content.
     Kmc,
     /// Global protocols, in the dialect of Scribble or of nuscr.
     Scribble,
@@ -43,6 +43,7 @@ pub enum Parsed {
     Kmc(kmc::Parse),
     Scribble(scribble::Parse),
     Dot(dot::Parse),
+    Scm(scm::Parse),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -56,6 +57,9 @@ impl Syntax {
     /// What has not changed since `old` is not parsed again.
     pub fn parse(language: Language, text: &str, old: Option<&Syntax>) -> Self {
         let tree = limits::check_size(text.len()).and_then(|()| match language {
+            Language::Kmc if scm::is_model(text) => {
+                parse_scm(&text.into(), FileId(0), old.and_then(Self::scm)).map(Parsed::Scm)
+            }
             Language::Kmc => match old.and_then(Self::kmc) {
                 Some(old) => kmc::reparse(old, &text.into()).map(Parsed::Kmc),
                 None => kmc::parse(&text.into(), FileId(0)).map(Parsed::Kmc),
@@ -83,6 +87,10 @@ impl Syntax {
 
     pub fn dot(&self) -> Option<&dot::Parse> {
         if let Ok(Parsed::Dot(parse)) = &self.tree { Some(parse) } else { None }
+    }
+
+    pub fn scm(&self) -> Option<&scm::Parse> {
+        if let Ok(Parsed::Scm(parse)) = &self.tree { Some(parse) } else { None }
     }
 
     pub(super) fn parsed(&self) -> Result<&Parsed, &Diagnostic> {
@@ -128,5 +136,15 @@ pub(super) fn parse_dot(
 ) -> Result<dot::Parse, Box<Diagnostic>> {
     encoding::check_text(text)?;
     let parse = dot::parse(text, file, old);
+    encoding::check_decoded(text, parse.comments()).map(|()| parse)
+}
+
+pub(super) fn parse_scm(
+    text: &Arc<str>,
+    file: FileId,
+    old: Option<&scm::Parse>,
+) -> Result<scm::Parse, Box<Diagnostic>> {
+    encoding::check_text(text)?;
+    let parse = scm::parse(text, file, old);
     encoding::check_decoded(text, parse.comments()).map(|()| parse)
 }

@@ -9,6 +9,7 @@ pub mod layout;
 pub mod limits;
 pub mod names;
 pub mod problems;
+pub mod scm;
 pub mod scribble;
 pub mod source;
 pub mod tree;

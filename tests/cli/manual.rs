@@ -94,7 +94,7 @@ fn the_examples_of_other_formats_are_safe() {
         }
         String::new()
     });
-    assert_eq!(checked, 2);
+    assert_eq!(checked, 3);
 }
 
 #[test]

@@ -50,3 +50,26 @@ fn a_move_of_the_cursor_gets_no_refactoring_of_the_whole_file() {
         assert_eq!(fields(&editor.request("textDocument/codeAction", params), "title"), expected);
     }
 }
+
+#[test]
+fn a_machine_is_minimised_in_place() {
+    let machine = |name, lines| format!(".outputs {name}\r\n.state graph\r\n{lines}.marking a\r\n.end\r\n");
+    let reader = machine("B", "a A ? m a\r\n");
+    let mut editor = Editor::start();
+    let mut document = editor.open("a.kmc", &(machine("A", "a B ! m b\r\nb B ! m a\r\n") + &reader));
+    let action = editor.action(&document, "b B", "Minimise ‘A’ from 2 states to 1");
+    editor.apply(&mut document, &action);
+    assert_eq!(document.text, machine("A", "a B ! m a\r\n") + &reader);
+}
+
+#[test]
+fn a_mcscm_model_is_checked_and_gets_its_fixes_in_its_own_comments() {
+    let mut editor = Editor::start();
+    let text = include_str!("../../examples/mcscm/retry.scm").replace("// kmc: idle server@2\n", "");
+    let mut document = editor.open("a.scm", &text);
+    assert_eq!(editor.settled(&document)["verdict"], "unsafe");
+    let action = editor.actions(&document, "to 2 : when true , 0").remove(0);
+    editor.apply(&mut document, &action);
+    assert_eq!(document.text, format!("// kmc: idle server@2\n{text}"));
+    assert_eq!(editor.settled(&document)["verdict"], "safe");
+}

@@ -6,7 +6,7 @@ use kmc_checker::v2::{Proof, Property, properties};
 use kmc_model::{Language, format};
 use kmc_report::Status;
 use kmc_report::chart::Chart;
-use kmc_report::export::{dot, mermaid, svg};
+use kmc_report::export::{dot, mermaid, scm, svg};
 use kmc_report::print::{self, Error, Style};
 
 use crate::{Checked, declared, real_protocols};
@@ -151,4 +151,39 @@ fn charts_show_every_kind_of_step() {
         assert!(pictures.iter().all(|picture| picture.contains(words)), "{words}\n{pictures:#?}");
     }
     insta::assert_snapshot!(pictures[..2].join("\n\n"));
+}
+
+/// Whether McScM can say it. Its assertions come back as one for each combination of states.
+fn reads_back_from_mcscm(text: &str) -> bool {
+    let model = &kmc_model::read_text("a.kmc", text).models[0];
+    let Some(printed) = scm::system(model).ok().filter(|_| scm::left_out(model).is_none()) else {
+        return false;
+    };
+    let [original, copy] = [text, &printed].map(|text| Checked::up_to(text, 3));
+    let fails = |it: &Checked| it.errors().iter().any(|found| found.code.as_str() == "assertion-failed");
+    assert_eq!(copy.model().problems, [], "{printed}");
+    assert_eq!(
+        (copy.report.status, fails(&copy)),
+        (original.report.status, fails(&original)),
+        "{text}\n{printed}"
+    );
+    true
+}
+
+#[test]
+fn models_for_mcscm_read_back() {
+    let generated = (0..150)
+        .map(|seed| crate::generate::text(&crate::generate::idle(&mut fastrand::Rng::with_seed(seed))));
+    assert!(
+        generated
+            .chain([include_str!("../cli/hostile-names.fsa").into()])
+            .all(|it| reads_back_from_mcscm(&it))
+    );
+    declared::corpus().iter().for_each(|entry| _ = reads_back_from_mcscm(entry["text"].as_str().unwrap()));
+    let voters = "queue votes (lossy)\nto[i: 1..3]: {votes!when; @yes end, do abstain; end}\nstate: rec x . {votes?when; x, do stop; x}";
+    for condition in
+        ["to@yes > 2", "to@yes > 3", "to[1]@yes and not to@yes", "to@crashed or to[2]@end", "0", "1"]
+    {
+        assert!(reads_back_from_mcscm(&format!("{voters}\nassert never {condition}")));
+    }
 }

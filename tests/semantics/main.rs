@@ -17,6 +17,7 @@ mod growth;
 mod hidden;
 mod labels;
 mod merging;
+mod minimising;
 mod notation;
 #[path = "../../checker/tests/differential/reference.rs"]
 #[allow(dead_code)]

@@ -1,6 +1,6 @@
 //! What is claimed of the configurations that a system can reach.
 
-use super::{ParticipantId, Place};
+use super::{ParticipantId, Place, StateId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -128,6 +128,25 @@ impl Condition {
             }
         }
         self
+    }
+
+    /// Has it count another state of the same participant for each that it counts.
+    pub fn move_places(&mut self, to: impl Fn(Place) -> StateId) {
+        for term in &mut self.terms {
+            if let Term::At(places) = term {
+                places.iter_mut().for_each(|place| place.state = to(*place));
+                places.sort_unstable();
+                places.dedup();
+            }
+        }
+    }
+
+    /// Whether it holds when participants are at these places, and nobody has crashed.
+    pub fn holds_where(&self, is_taken: impl Fn(Place) -> bool) -> bool {
+        self.holds(|term| match term {
+            Term::At(places) => places.iter().filter(|&&place| is_taken(place)).count(),
+            _ => 0,
+        })
     }
 
     /// `count` gives the value of each [`Term::At`] and [`Term::Crashed`].

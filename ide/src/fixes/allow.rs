@@ -12,12 +12,10 @@ pub(super) fn fix(lowered: &Lowered, diagnostic: &Diagnostic) -> Option<Fix> {
     if diagnostic.severity == Severity::Error || !diagnostic.code.can_be_allowed() {
         return None;
     }
-    let with_mark = |file| match language(lowered, file) {
-        Language::Kmc => Some((file, "--")),
-        Language::Scribble => Some((file, "//")),
-        Language::Dot => None,
-    };
-    let (file, mark) = with_mark(diagnostic.span.file).or_else(|| with_mark(FileId(0)))?;
+    let file = [diagnostic.span.file, FileId(0)]
+        .into_iter()
+        .find(|&file| language(lowered, file) != Language::Dot)?;
+    let mark = lowered.notation.comment();
     let (document, code) = (Document::new(lowered, file), diagnostic.code.as_str());
     let start = document.start();
     let edit = Edit {

@@ -78,7 +78,7 @@ fn edits(lowered: &Lowered, document: &Document, style: Style) -> Result<(Vec<Ed
 }
 
 /// The automata alone. Declarations are in comments, which stay as they are.
-fn undeclared(model: &Model) -> Model {
+pub(super) fn undeclared(model: &Model) -> Model {
     let mut automata = model.system.automata.clone();
     automata.iter_mut().for_each(|it| it.kinds.clear());
     let (system, declarations, assertions) = (System::new(automata).into(), Vec::new(), Vec::new());

@@ -3,6 +3,7 @@
 pub mod convert;
 pub mod dual;
 pub mod extract;
+pub mod minimise;
 pub mod project;
 
 /// A refactoring that cannot be done now, with the reason.

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use kmc_model::Lowered;
+use kmc_model::{Lowered, Notation};
 use kmc_report::{Limits, Report, Status};
 use kmc_syntax::diagnostic::{Edit, Fix};
 use kmc_syntax::kmc::SyntaxKind;
@@ -11,7 +11,7 @@ use kmc_syntax::source::{FileId, Span};
 
 use crate::document::{Document, holds};
 use crate::fixture::{Fixture, trials};
-use crate::refactor::{convert, dual, extract, project};
+use crate::refactor::{convert, dual, extract, minimise, project};
 use crate::*;
 
 fn comments(lowered: &Lowered) -> Vec<&str> {
@@ -91,13 +91,19 @@ fn check_every_feature(fixture: &Fixture) {
     for participant in &lowered.models[0].participants {
         dual::at(fixture.subject(report), participant.header, true, &trials())
             .inspect(|it| is_honest(it, true));
+        if let Some(fix) = minimise::at(lowered, participant.header) {
+            let both = [after(lowered, &fix.edits, true).status, report.status];
+            assert!(both[0] == both[1] || both.contains(&Status::Unknown), "{fix:?}");
+        }
     }
     for it in &lowered.symbols.occurrences {
         if let Ok(edits) = rename::rename(lowered, it.span.before(), "fresh") {
             assert_eq!(verdict(&after(lowered, &edits, true)), verdict(report), "{edits:?}");
         } else {
             assert!(
-                report.status == Status::Invalid || it.span.file != FileId(0),
+                report.status == Status::Invalid
+                    || it.span.file != FileId(0)
+                    || lowered.notation == Notation::Scm,
                 "{it:?} cannot be renamed"
             );
         }
@@ -175,6 +181,11 @@ fn slips_with_a_comment_in_every_gap() {
             "//",
             "global protocol P ( role A , role B ) { m ( ) FROM A to b n ( from A to B ; continue Y ; }",
         ),
+        (
+            "a.scm",
+            "//",
+            "scm a : nb_channels = 1 ; automaton b : initial : 0 state 0 : to 0 : when true , 0 ? m ;",
+        ),
         ("a.dot", "//", "digraph A { 0 -- 1 [ label = \"B!m\" ] }"),
     ] {
         for (at, _) in text.match_indices(' ') {
@@ -189,6 +200,13 @@ fn slips_with_a_comment_in_every_gap() {
             }
         }
     }
+}
+
+#[test]
+fn a_mcscm_model_and_an_included_system_of_graphs() {
+    holds_for(include_str!("../../../examples/mcscm/retry.scm"));
+    let graphs = include_str!("../../../examples/graphs/pool.dot");
+    holds_for(&format!("-- kmc: include b.dot\nassert never Boss@done and Worker@busy\n//- b.dot\n{graphs}"));
 }
 
 #[test]

@@ -126,6 +126,7 @@ impl Declarer<'_, '_> {
                     let mut channels: Vec<_> =
                         ends.iter().flat_map(|(from, to)| claim(&mut unclaimed, from, to)).collect();
                     channels.sort_unstable();
+                    channels.iter().for_each(|&(from, to)| _ = system.channels.remove(&Channel { from, to }));
                     let special = channels.iter().filter(|_| !discipline.is_plain());
                     system.channels.extend(special.map(|&(from, to)| (Channel { from, to }, *discipline)));
                     let lost = ends.iter().flat_map(|(from, to)| claim(&mut overruled, from, to));

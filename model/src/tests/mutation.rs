@@ -9,7 +9,8 @@ use kmc_syntax::source::FileId;
 const PIECES: &str = "{ } ( ) < > [ ] ; , . : @ \" \\ ! ? = -> /* */ (* *) (*) // \n \r é \u{a0} 🙂 \u{1} ' \
                       par and foreach connect disconnect reliable crash within \
                       from to or choice at rec continue do role aux global protocol sig \
-                      digraph label subgraph strict key + &lt; &#33; shape=point";
+                      digraph label subgraph strict key + &lt; &#33; shape=point \
+                      automaton state with in 7";
 
 /// Mutants of the examples, and of the corpus where that is present, that have one of the extensions.
 fn mutants(extensions: &[&str]) -> impl Iterator<Item = String> {
@@ -80,4 +81,9 @@ fn every_mutant_of_a_protocol_lowers() {
 #[test]
 fn every_mutant_of_a_graph_lowers() {
     mutants(&["dot"]).for_each(|text| assert_well_formed("a.dot", &text));
+}
+
+#[test]
+fn every_mutant_of_a_mcscm_model_lowers() {
+    mutants(&["scm"]).for_each(|text| assert_well_formed("a.scm", &text));
 }

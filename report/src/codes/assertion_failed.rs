@@ -32,7 +32,7 @@ pub fn diagnostic(words: &Words, index: usize, finding: &Finding, end: &Configur
             };
             let mut draft = Draft::at(words, error(message, "this can happen"));
             for (places, there) in counts(&assertion.condition, end) {
-                let mark = mark(words, places);
+                let mark = mark(words, places, &there, end);
                 for id in there.into_iter().take(MAX_RELATED) {
                     let span = words.model.state(end.place(id)).span;
                     draft.note(span, id, || format!("{} is here, at {mark}", words.subject(id)));
@@ -68,8 +68,14 @@ fn counts<'c>(condition: &'c Condition, end: &Configuration) -> Vec<(&'c [Place]
     condition.terms().iter().filter_map(count).take(MAX_TERMS).collect()
 }
 
-fn mark(words: &Words, places: &[Place]) -> String {
-    words.mark(places).map_or_else(|| "a state that it counts".into(), |mark| quote(&format!("@{mark}")))
+/// Where no mark fits all the places, the one participant `there` may be at a state with a name.
+fn mark(words: &Words, places: &[Place], there: &[ParticipantId], end: &Configuration) -> String {
+    let state =
+        || if let [only] = there { words.model.state(end.place(*only)).name.as_deref() } else { None };
+    words
+        .mark(places)
+        .or_else(state)
+        .map_or_else(|| "a state that it counts".into(), |mark| quote(&format!("@{mark}")))
 }
 
 /// What the condition counts in a configuration, as clauses.
@@ -86,7 +92,7 @@ fn facts(words: &Words, condition: &Condition, end: &Configuration) -> Vec<Strin
             [] => format!("none of {} is", words.the_group(&counted)),
             _ => said(&there, "is", "are"),
         };
-        facts.push(format!("{subject} at {}", mark(words, places)));
+        facts.push(format!("{subject} at {}", mark(words, places, &there, end)));
     }
     let crashed: Vec<_> = condition.participants().into_iter().filter(|&id| end.has_crashed(id)).collect();
     facts.extend((!crashed.is_empty()).then(|| said(&crashed, "has crashed", "have crashed")));

@@ -4,6 +4,7 @@ pub mod dot;
 pub mod mermaid;
 pub mod parts;
 pub mod promela;
+pub mod scm;
 pub mod svg;
 
 use kmc_checker::v2::{ParticipantId, Place, StateId, StateKind};

@@ -9,7 +9,7 @@ use clap::{ValueEnum, ValueHint};
 use kmc_checker::v2::{ParticipantId, Queue};
 use kmc_model::{Lowered, Model};
 use kmc_report::chart::Chart;
-use kmc_report::export::{dot, mermaid, promela, svg};
+use kmc_report::export::{dot, mermaid, promela, scm, svg};
 use kmc_report::print::{self, Style};
 use kmc_report::text::{count, list, plain};
 use kmc_report::{Report, Status};
@@ -41,6 +41,9 @@ pub struct Args {
     /// With mermaid or svg: check the system, and draw its first counterexample, or its Nth
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
     counterexample: Option<NonZero<usize>>,
+    /// Merge the states of each participant that nothing can tell apart
+    #[arg(long, alias = "minimize")]
+    minimise: bool,
     /// With machines: write only what KMC itself reads
     #[arg(long)]
     portable: bool,
@@ -75,6 +78,8 @@ enum Target {
     Mermaid,
     /// A model for SPIN, with bounded queues
     Promela,
+    /// A model for McScM
+    Scm,
     /// A counterexample as a sequence chart
     Svg,
     /// The expanded system with its verdict, for other tools
@@ -119,6 +124,8 @@ fn export(args: &Args) -> Step<String> {
         .problems
         .iter()
         .for_each(|found| output::write_aside(&text::diagnostic(&lowered.sources, model, found)));
+    let minimal = args.minimise.then(|| kmc_model::minimise(model));
+    let model = minimal.as_ref().unwrap_or(model);
     let only = args.participant.as_deref().map(|name| participant(model, name)).transpose()?;
 
     match args.to {
@@ -144,13 +151,19 @@ fn export(args: &Args) -> Step<String> {
         }
         Target::Promela => {
             let bound = args.bound.map_or_else(|| least_bound(&lowered, model, args), Ok)?;
-            let text = promela::system(model, bound).map_err(output::error)?;
-            if let Some(left_out) = promela::left_out(model) {
-                output::write_aside(&format!("{YELLOW}warning{YELLOW:#}: {}\n", plain(&left_out)));
-            }
-            Ok(text)
+            partial(promela::system(model, bound), promela::left_out(model))
         }
+        Target::Scm => partial(scm::system(model), scm::left_out(model)),
     }
+}
+
+/// An export, with a warning about what it leaves out.
+fn partial(text: Result<String, impl std::fmt::Display>, left_out: Option<String>) -> Step<String> {
+    let text = text.map_err(output::error)?;
+    if let Some(left_out) = left_out {
+        output::write_aside(&format!("{YELLOW}warning{YELLOW:#}: {}\n", plain(&left_out)));
+    }
+    Ok(text)
 }
 
 /// A flag that would be ignored is a mistake.

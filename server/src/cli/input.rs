@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use ignore::{DirEntry, Walk, WalkBuilder};
-use kmc_model::{Lowered, Overrides};
+use kmc_model::{Loader, Lowered, Overrides};
 use kmc_syntax::encoding::Encoding;
 use kmc_syntax::limits::MAX_FILE_BYTES;
 
@@ -16,7 +16,7 @@ use crate::disk::Disk;
 /// The files of a folder that are in our own notations.
 pub const OWN: &[&str] = &["kmc", "fsa", "cfsm"];
 /// The files of a folder that hold a whole system.
-pub const CHECKABLE: &[&str] = &["kmc", "fsa", "cfsm", "scr", "nuscr"];
+pub const CHECKABLE: &[&str] = &["kmc", "fsa", "cfsm", "scr", "nuscr", "scm"];
 
 /// The files of a folder that can be parts of one system.
 const PARTS: &[&str] = &["kmc", "fsa", "cfsm", "dot", "gv"];
@@ -50,6 +50,10 @@ fn below(folder: &Path, extensions: &[&str]) -> Vec<Result<PathBuf, String>> {
     let is_wanted = |path: &Path| {
         let is_ours =
             path.extension().is_some_and(|own| extensions.iter().any(|e| own.eq_ignore_ascii_case(e)));
+        if is_ours && path.extension().is_some_and(|own| own.eq_ignore_ascii_case("scm")) {
+            // Scheme and tree-sitter's queries have this extension too.
+            return Disk::default().load(path).is_ok_and(|text| kmc_syntax::scm::is_model(&text));
+        }
         // A broken link is kept, to be reported. A pipe is not: it would never be read to its end.
         is_ours && (path.is_file() || !path.exists())
     };

@@ -80,7 +80,7 @@ pub fn capacities(model: &Model, notation: Notation, capacities: &Capacities, li
     let opening = match notation {
         Notation::LocalTypes => "",
         Notation::Machines | Notation::Dot => "-- kmc: ",
-        Notation::Scribble => "// kmc: ",
+        Notation::Scribble | Notation::Scm => "// kmc: ",
     };
     let row = |declaration: String| {
         format!(

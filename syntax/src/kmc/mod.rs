@@ -13,6 +13,7 @@ mod types;
 
 use std::sync::Arc;
 
+pub use foreign::other_tool;
 pub use format::format;
 pub use kind::SyntaxKind;
 

@@ -1,4 +1,4 @@
-//! Reads tokens on demand into a tree, for the notations whose lexer needs no context: Scribble and DOT.
+//! Reads tokens on demand into a tree, for the notations whose lexer needs no context: Scribble, DOT and McScM.
 
 use std::collections::VecDeque;
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! Code actions that change the text.
 
 use kmc_ide::fixes;
-use kmc_ide::refactor::{convert as notation, dual, extract};
+use kmc_ide::refactor::{convert as notation, dual, extract, minimise};
 use kmc_ide::trial::{self, Subject, Trials};
 use kmc_syntax::diagnostic::Fix;
 use kmc_syntax::source::Span;
@@ -57,6 +57,7 @@ pub fn actions(
         });
     }
     if wants(&CodeActionKind::REFACTOR_REWRITE) && has_asked {
+        actions.extend(minimise::at(snapshot.lowered(), place).map(rewrite));
         actions.extend(match notation::file(snapshot.lowered(), view.file) {
             Some(Ok(fix)) => Some(rewrite(fix)),
             Some(Err(it)) => disabled(cx, CodeActionKind::REFACTOR_REWRITE, it.title, it.reason),

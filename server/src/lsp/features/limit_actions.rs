@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use kmc_checker::v2::Limit;
-use kmc_model::{Language, Model};
+use kmc_model::{Model, Notation};
 use kmc_report::{RanOut, Status, larger_bound};
 use kmc_syntax::diagnostic::{Code, Diagnostic, Edit};
 use kmc_syntax::source::{FileId, Span};
@@ -121,7 +121,7 @@ fn remedy(view: &View, checked: &Checked, span: Span, action: CodeAction) -> Cod
 /// Only the directive of the outermost file counts, so a part writes it there.
 fn write_bound(cx: &Context, view: &View, bound: u32) -> CodeAction {
     let whole = &view.results.snapshot;
-    let directive = directive(whole.language, bound);
+    let directive = directive(whole.lowered().notation, bound);
     let edit = match whole.lowered().max_bound {
         Some((_, span)) => Edit { span, text: bound.to_string() },
         None => {
@@ -136,8 +136,8 @@ fn write_bound(cx: &Context, view: &View, bound: u32) -> CodeAction {
     CodeAction { title, edit: Some(edit), ..Default::default() }
 }
 
-fn directive(language: Language, bound: u32) -> String {
-    format!("{} kmc: max-bound {bound}", if language == Language::Scribble { "//" } else { "--" })
+fn directive(notation: Notation, bound: u32) -> String {
+    format!("{} kmc: max-bound {bound}", notation.comment())
 }
 
 #[cfg(test)]
@@ -147,8 +147,10 @@ mod tests {
     #[test]
     fn the_directive_is_read_back_in_each_language() {
         let protocol = "global protocol P(role A, role B) { m() from A to B; }";
-        for (name, text) in [("a.kmc", "A: end"), ("a.scr", protocol), ("a.nuscr", protocol)] {
-            let directive = directive(Language::of(name.as_ref()), 16);
+        let scm = "scm a : nb_channels = 0 ; automaton b : initial : 0 state 0 :";
+        for (name, text) in [("a.kmc", "A: end"), ("a.scr", protocol), ("a.nuscr", protocol), ("a.scm", scm)]
+        {
+            let directive = directive(kmc_model::read_text(name, text).notation, 16);
             let lowered = kmc_model::read_text(name, &format!("{directive}\n{text}"));
             assert_eq!(lowered.max_bound.map(|(bound, _)| bound), Some(16), "{name}");
             assert!(lowered.models[0].is_valid(), "{name}");
