@@ -1,13 +1,12 @@
 // The panel on systems with families, declared queues, crashes and assertions. They are in declared/.
 
 import assert from 'node:assert/strict';
-import { inSight, markedLifelines } from './sight.js';
-import { eventually, shows } from './workbench.js';
+import { markedLifelines, sighted } from './sight.js';
+import { shows } from './workbench.js';
 
 /** The panel must be open. */
 export function declaredScenarios(code, scenario) {
-  const inPanel = (selector) => code.panel.locator(selector);
-  const sees = (selector, expected) => eventually(async () => assert.deepEqual(await inSight(inPanel(selector)), expected));
+  const { inPanel, sees } = sighted(code);
   const runs = () => inPanel('select[aria-label="Execution"]');
   const member = () => inPanel('select[aria-label="Member"]:visible');
   const take = async (action, caption) => {

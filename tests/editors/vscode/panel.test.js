@@ -6,13 +6,15 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { after, before } from 'node:test';
 import { declaredScenarios } from './declared.js';
+import { LOG_FILES, logScenarios } from './logs.js';
 import { scenarios } from './scenario.js';
-import { clippedNumbers, inSight, markedLifelines } from './sight.js';
+import { clippedNumbers, inSight, markedLifelines, sighted } from './sight.js';
+import { WHOLE_FILES, wholeScenarios } from './whole.js';
 import { eventually, protocols, shows, texts, Workbench } from './workbench.js';
 
 const code = new Workbench();
 const scenario = scenarios(code);
-const inPanel = (selector) => code.panel.locator(selector);
+const { inPanel, sees } = sighted(code);
 const card = (name) => inPanel('.card').filter({ has: inPanel('.name').getByText(name, { exact: true }) });
 
 /** Two machines that each go round a ring of `size` states. */
@@ -27,6 +29,8 @@ function rings(size) {
 before(() => code.start({
   ...protocols(),
   ...protocols('declared'),
+  ...LOG_FILES,
+  ...WHOLE_FILES,
   'large.fsa': rings(500),
   'huge.fsa': rings(6000),
   'ring.kmc': 'A: B!go; C?m; B!m; end\nB: A?go; A?m; C!m; end\nC: B?m; A!m; end\nD: end\n',
@@ -59,7 +63,6 @@ function markedLine() {
 }
 
 const SERVICES = ['Customer', 'Gateway', 'Inventory', 'Payments', 'Warehouse', 'Courier'];
-const sees = (selector, expected) => eventually(async () => assert.deepEqual(await inSight(inPanel(selector)), expected));
 const length = async () => (await inPanel('.position').textContent()).split(' / ')[1];
 const nameHeight = async () => (await inPanel('.heads text').first().boundingBox()).height;
 const overflow = () => inPanel('.scroller').evaluate((it) => it.scrollWidth - it.clientWidth);
@@ -106,7 +109,7 @@ scenario('six participants fit the width, and the panel opens at the fault', asy
 
 scenario('the chart zooms, and keeps the fault and the step numbers in sight', async () => {
   const fitted = await nameHeight();
-  for (let i = 0; i < 3; i++) await inPanel('[title^="Zoom in"]').click();
+  for (let i = 0; i < 3; i++) await inPanel('.chart [title^="Zoom in"]').click();
   assert.ok(await nameHeight() > 1.7 * fitted && await overflow() > 0);
   await sees('.fate.unread text', ['never reads', 'package']);
   await inPanel('.scroller').evaluate((it) => (it.scrollLeft = it.scrollWidth));
@@ -200,7 +203,7 @@ scenario('a long trace opens at its fault, and is stepped and left a page at a t
 });
 
 scenario('the panel survives a reload, with its step and its zoom', async () => {
-  await inPanel('[title^="Zoom in"]').click();
+  await inPanel('.chart [title^="Zoom in"]').click();
   await press('ArrowLeft', '1599 / 1601');
   await code.panelIsFocused();
   const reloaded = code.page.waitForEvent('load');
@@ -298,6 +301,8 @@ scenario('a broken Scribble protocol shows its trace, from the diagnostic', asyn
 });
 
 declaredScenarios(code, scenario);
+logScenarios(code, scenario);
+wholeScenarios(code, scenario);
 
 scenario('names are text, also in a saved picture', async () => {
   await code.open('markup.fsa');

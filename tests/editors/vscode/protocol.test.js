@@ -10,6 +10,7 @@ import * as path from 'node:path';
 import { after, before, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { Conformance } from './conformance.js';
+import { LOG_FILES } from './logs.js';
 import { eventually, protocols } from './workbench.js';
 
 const extension = path.join(import.meta.dirname, '../../../editors/vscode/');
@@ -44,6 +45,9 @@ Write(P) = for i: 1..60 {P!(zero|one)}; for i: 1..60 {P?zero, P?one; do count}; 
 A: Write(B)
 B: Write(A)
 `;
+
+/** Any of its messages may be lost, so too many states fit a log of them all. */
+const VAGUE = 'channel A -> B (lossy, capacity 20)\nA: for i: 1..16 {B!m(i)}; end\nB: rec x . @idle A?*; x\n';
 
 before(async () => {
   connection.onNotification('kmc/status', (status) => {
@@ -88,9 +92,10 @@ function command(name, argument) {
   return connection.sendRequest('workspace/executeCommand', { command: name, arguments: [argument] });
 }
 
-/** Asks for every execution of a system, and simulates it by the first and by the last enabled action. */
+/** Asks for a system's whole protocol and every execution, and simulates it by the first and by the last enabled action. */
 async function explore(subject) {
   const system = await ask('kmc/system', subject);
+  if (system.valid) await ask('kmc/protocol', subject);
   const wanted = { ...subject, page: { start: 0, count: 50 }, at: 1, pictures: true };
   for (const { diagnostic, assertion } of [...system.traces, ...system.examples]) {
     const trace = await ask('kmc/trace', { ...wanted, diagnostic, assertion });
@@ -108,6 +113,22 @@ async function explore(subject) {
   }
 }
 
+/** Replays a log for each ruling. */
+async function replayLogs() {
+  const replay = async (uri, name, text) => {
+    const log = pathToFileURL(path.join(folder, name));
+    fs.writeFileSync(log, text);
+    return (await ask('kmc/log', { uri, system: 0, log: log.href, page: { count: 50 }, pictures: false })).ruling.verdict;
+  };
+  const web = await open('web.kmc', LOG_FILES['web.kmc']);
+  const verdicts = [];
+  for (const name of ['fits.jsonl', 'slip.jsonl', 'torn.jsonl']) verdicts.push(await replay(web, name, LOG_FILES[name]));
+  const vague = await open('vague.kmc', VAGUE);
+  const sends = Array.from({ length: 16 }, (_, i) => JSON.stringify({ from: 'A', to: 'B', kind: 'send', message: `m(${i + 1})` }));
+  verdicts.push(await replay(vague, 'vague.jsonl', sends.join('\n')));
+  assert.deepEqual(verdicts, ['follows', 'violation', 'unreadable', 'unknown']);
+}
+
 test('the server sends what the types say, and all of it', async () => {
   for (const [name, text] of Object.entries(FILES)) fs.writeFileSync(path.join(folder, name), text);
   for (const [name, text] of Object.entries(FILES)) {
@@ -115,6 +136,8 @@ test('the server sends what the types say, and all of it', async () => {
     const { systems, version } = await statusWhen(uri, (it) => it.state === 'done');
     for (const system of systems.keys()) await explore({ uri, system, version });
   }
+
+  await replayLogs();
 
   const uri = await open('edited.kmc', 'A: B!m; end\nB: A?m; end\n');
   await command('kmc.assume', { uri, declarations: ['channel * -> * (capacity 0)'] });

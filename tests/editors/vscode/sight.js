@@ -1,5 +1,18 @@
 // What of the panel a user can see.
 
+import assert from 'node:assert/strict';
+import { eventually } from './workbench.js';
+
+/** `sees` waits until the texts in sight are these, and `reads` until they match a pattern, joined by commas. */
+export function sighted(code) {
+  const inPanel = (selector) => code.panel.locator(selector);
+  return {
+    inPanel,
+    sees: (selector, expected) => eventually(async () => assert.deepEqual(await inSight(inPanel(selector)), expected)),
+    reads: (selector, pattern) => eventually(async () => assert.match((await inSight(inPanel(selector))).join(), pattern)),
+  };
+}
+
 /**
  * The texts of those of a locator's elements that are whole on the screen: within the page and every
  * box that scrolls, and under none of the chart's fixed parts.

@@ -148,6 +148,13 @@ export class Workbench {
     await eventually(async () => assert.ok(await this.panel.locator('body').evaluate((body) => body.ownerDocument.hasFocus())));
   }
 
+  /** Clicks a link to an editor. VS Code hears late that the panel has the focus, and would then take its group for the active one. */
+  async followLink(text) {
+    await this.panel.locator('.summary').click();
+    await this.page.locator('.editor-group-container').last().and(this.page.locator('.active')).waitFor();
+    await this.panel.locator('.link', { hasText: text }).click();
+  }
+
   /** Types into the quick input, and picks the row that reads `label`. */
   async pick(query, label) {
     const row = this.page.locator('.quick-input-list .monaco-list-row:visible')

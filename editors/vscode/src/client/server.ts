@@ -48,8 +48,11 @@ export class Server {
   async request<M extends keyof Requests>(
     method: M,
     params: Requests[M]['params'],
+    token?: vscode.CancellationToken,
   ): Promise<Requests[M]['result'] | null> {
-    return this.client?.isRunning() ? this.client.sendRequest(method, params) : null;
+    if (!this.client?.isRunning()) return null;
+    // An undefined token would be sent as a second parameter.
+    return token ? this.client.sendRequest(method, params, token) : this.client.sendRequest(method, params);
   }
 
   /** The client's own way to send settings would race with the restart that one of them causes. */
@@ -145,6 +148,14 @@ export class Server {
       await vscode.commands.executeCommand('workbench.action.openSettings', 'kmc.server.path');
     }
   }
+}
+
+export const TOO_OLD = 'The server that kmc.server.path names is too old for this.';
+
+/** Why a request has failed. */
+export function explain(error: unknown): string {
+  if (error instanceof lsp.ResponseError && error.code === lsp.ErrorCodes.MethodNotFound) return TOO_OLD;
+  return error instanceof Error ? error.message : String(error);
 }
 
 function settings(): object | undefined {

@@ -1,7 +1,8 @@
-// Answers each `Shape` with its `Layout`, after one message to say that it has loaded.
+// Answers each `Shape` with its `Layout`, and a DOT text with its `Drawing`, after one message to say that it has loaded.
 
 import { parentPort } from 'node:worker_threads';
 import { instance } from '@viz-js/viz';
+import { draw } from './drawing';
 import type { Layout, Point, Shape, Size } from './messages';
 
 const POINTS_PER_INCH = 72;
@@ -9,7 +10,7 @@ const POINTS_PER_INCH = 72;
 const LOOP = 20;
 
 /** The part of Graphviz's `json0` that is read. */
-interface Drawing { bb: string; objects: { name: string; pos: string }[]; edges?: { id: string; pos: string }[] }
+interface Placement { bb: string; objects: { name: string; pos: string }[]; edges?: { id: string; pos: string }[] }
 
 /** Numbers the nodes so that only an edge that closes a cycle goes to a higher number. A shape is small. */
 function postorder({ nodes, edges }: Shape): number[] {
@@ -63,7 +64,7 @@ function loop(centre: Point, node: Size, label: Size): Layout['edges'][number] {
   };
 }
 
-function read(shape: Shape, { bb, objects, edges = [] }: Drawing): Layout {
+function read(shape: Shape, { bb, objects, edges = [] }: Placement): Layout {
   const [, , width = 0, height = 0] = bb.split(',').map(Number);
   const point = (text = ''): Point => {
     const [x = 0, y = 0] = text.replace(/^[se],/, '').split(',').map(Number);
@@ -87,8 +88,10 @@ function read(shape: Shape, { bb, objects, edges = [] }: Drawing): Layout {
 }
 
 void instance().then((viz) => {
-  parentPort?.on('message', (shape: Shape) => {
-    parentPort?.postMessage(read(shape, JSON.parse(viz.renderString(dot(shape), { format: 'json0' })) as Drawing));
+  parentPort?.on('message', (graph: Shape | string) => {
+    parentPort?.postMessage(typeof graph === 'string'
+      ? draw(viz, graph)
+      : read(graph, JSON.parse(viz.renderString(dot(graph), { format: 'json0' })) as Placement));
   });
   parentPort?.postMessage('loaded');
 });

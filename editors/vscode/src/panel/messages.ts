@@ -1,8 +1,8 @@
 // What the extension and the webview tell each other.
 
-import type { Action, Address, Configuration, Finding, Location, Move, Prefix, Queue, Standing, Step, System } from '../protocol';
+import type { Action, Address, Configuration, Finding, Location, Move, Prefix, Protocol, Queue, Ruling, Standing, Step, System } from '../protocol';
 
-/** An execution: the trace of a finding, an example, or one that the user has made. */
+/** An execution: the trace of a finding, an example, a log, or one that the user has made. */
 export interface Run {
   length: number;
   /** A page of the steps, around the cursor, and the position of its first. */
@@ -19,6 +19,14 @@ export interface Run {
   unreadIn: Queue | null;
   /** Where everyone stands in the end. */
   ends: Standing[];
+  log: { uri: string; ruling: Ruling; lines: (number | null)[] } | null;
+}
+
+/** Where the log has the step at a position. */
+export function loggedAt({ log, start }: Run, position: number): Location | undefined {
+  const line = log?.lines[position - start];
+  if (!log || typeof line !== 'number') return undefined;
+  return { uri: log.uri, range: { start: { line, character: 0 }, end: { line, character: 0 } } };
 }
 
 /** Undefined outside the page. */
@@ -43,11 +51,22 @@ export function findingsOf({ traces, examples }: System): Finding[] {
   return [...traces, ...examples];
 }
 
+/** A simulation copies this many steps of the execution that it leaves, so as to keep them through edits. */
+export const MOST_COPIED = 1000;
+
+/** The server can name the start of a trace, but not that of a log. */
+export function canBranch({ run, cursor }: View): boolean {
+  return !run.log || cursor <= MOST_COPIED;
+}
+
 /** As much of a step as it takes to find it again after an edit. */
 export type Taken = Pick<Action, 'participant' | 'transition' | 'kind' | 'label' | 'text'>;
 export interface Simulation { prefix?: Prefix; steps: Taken[] }
 /** The user's own run, and the messages of the faults that they knew of when they turned to it. */
 export interface Own { script: Simulation; cursor: number; known: string[] }
+
+/** The log that was last opened for this system. It stays in the menu while another execution is shown. */
+export interface OpenLog { uri: string; isShown: boolean }
 
 /** What the webview keeps for the extension, to bring the panel back after a reload. */
 export interface Saved {
@@ -55,10 +74,15 @@ export interface Saved {
   system: number;
   wanted: Partial<Finding>;
   own?: Own;
+  log?: OpenLog;
+  isWhole?: boolean;
   position: { cursor: number; length: number };
 }
 
 export interface Kept { session?: Saved; zoom?: number }
+
+/** `drawing` is null if there is no protocol, or Graphviz gives up. A stale one is of an earlier text. */
+export interface Whole { protocol: Protocol; drawing: Drawing | null; isStale: boolean }
 
 /** All that the webview draws. A field keeps its identity for as long as it is unchanged. */
 export interface View {
@@ -67,20 +91,30 @@ export interface View {
   uri: string;
   systemNames: string[];
   system: System | null;
+  /** The log in the menu. */
+  log: string | null;
   run: Run;
   /** How many steps of the run have been taken. */
   cursor: number;
   /** Where those steps lead. Null for an invalid system. */
   configuration: Configuration | null;
+  /** The whole protocol takes the place of the automata and the execution. */
+  isWhole: boolean;
+  /** Null until it is found, and for an invalid system. */
+  whole: Whole | null;
 }
 
-export const NO_RUN: Run = { length: 0, steps: [], start: 0, finding: null, blamed: [], about: [], stuck: [], unread: null, unreadIn: null, ends: [] };
-export const BLANK: View = { notice: '', uri: '', systemNames: [], system: null, run: NO_RUN, cursor: 0, configuration: null };
+export const NO_RUN: Run = { length: 0, steps: [], start: 0, finding: null, blamed: [], about: [], stuck: [], unread: null, unreadIn: null, ends: [], log: null };
+export const BLANK: View = {
+  notice: '', uri: '', systemNames: [], system: null, log: null, run: NO_RUN, cursor: 0, configuration: null, isWhole: false, whole: null,
+};
 
 export type Intent =
   | { type: 'chooseSystem'; system: number }
   | { type: 'follow'; address: Address }
   | { type: 'simulate' }
+  | { type: 'showLog' }
+  | { type: 'showWhole'; isWhole: boolean }
   | { type: 'seek'; to: number }
   | { type: 'step'; by: number }
   | { type: 'take'; move: Move }
@@ -95,14 +129,21 @@ export interface Shape { nodes: Size[]; edges: (Size & { source: number; target:
 /** In pixels from the top left. `curves` are cubic splines, of which the last stops short of the arrow's `tip`. */
 export interface Layout extends Size { nodes: Point[]; edges: { curves: Point[][]; tip: Point; label: Point }[] }
 
+export interface Stroke { d: string; role: 'node' | 'edge'; isDashed: boolean; isSolid: boolean }
+
+/** A graph in pixels from the top left. The `width` of its words is the room that they are given. */
+export interface Drawing extends Size { strokes: Stroke[]; words: (Point & { text: string; align: 'l' | 'c' | 'r'; width: number })[] }
+
 export type FromWebview =
   | Intent
   | { type: 'ready' }
   | { type: 'stopAssuming' }
+  | { type: 'chooseLog' }
   | { type: 'reveal'; location: Location }
   | { type: 'layOut'; id: number; shape: Shape }
+  | { type: 'openScribble' }
   | { type: 'save'; name: string; svg: string };
 
 export type ToWebview =
-  | { type: 'view'; changes: Partial<View>; isWhole: boolean; saved: Saved }
+  | { type: 'view'; changes: Partial<View>; isComplete: boolean; saved: Saved }
   | { type: 'layout'; id: number; layout: Layout | null };

@@ -6,9 +6,11 @@ import type { Target } from '../protocol';
 import { normalize, type Server } from '../client/server';
 import { Follower } from './follower';
 import { Graphviz } from './graphviz';
-import { stepAt, type FromWebview, type Saved, type ToWebview, type View } from './messages';
+import { chooseLog, LogWatcher } from './log';
+import { loggedAt, stepAt, type FromWebview, type Saved, type ToWebview, type View } from './messages';
 import { Session, type Cause } from './session';
-import { Highlight, reveal } from './source';
+import { besides, folderOf, Highlight, reveal } from './source';
+import { Synthesis } from './synthesis';
 
 export const VIEW_TYPE = 'kmc.panel';
 
@@ -17,7 +19,9 @@ export class Panel {
   private readonly session: Session;
   private readonly follower: Follower;
   private readonly graphviz: Graphviz;
+  private readonly synthesis: Synthesis;
   private readonly highlight = new Highlight();
+  private readonly watcher = new LogWatcher(() => { if (this.panel.visible) this.session.push({ type: 'refresh' }); });
   /** What the webview has. It loses that whenever it is hidden. */
   private sent: Partial<View> = {};
   private closed = false;
@@ -30,10 +34,13 @@ export class Panel {
     this.session = new Session(server, (cause) => { this.present(cause); });
     this.follower = new Follower(server, focus, this.session);
     this.graphviz = new Graphviz(vscode.Uri.joinPath(extension, 'dist', 'graphviz-worker.js').fsPath);
+    this.synthesis = new Synthesis(server, this.graphviz, () => { this.present('text'); });
 
     const subscriptions = vscode.Disposable.from(
       this.graphviz,
+      this.synthesis,
       this.highlight,
+      this.watcher,
       this.follower,
       vscode.window.tabGroups.onDidChangeTabs(() => { this.lockGroup(); }),
       vscode.window.tabGroups.onDidChangeTabGroups(() => { this.lockGroup(); }),
@@ -53,9 +60,10 @@ export class Panel {
     });
   }
 
-  show(target: Target): void {
+  show(given: Target, log?: string): void {
     if (this.session.uri) this.panel.reveal(this.panel.viewColumn);
-    this.session.push({ type: 'open', target: { ...target, uri: normalize(target.uri) } });
+    const target = { ...given, uri: normalize(given.uri) };
+    this.session.push(log ? { type: 'openLog', target, log } : { type: 'open', target });
   }
 
   restore(saved: Saved): void {
@@ -84,6 +92,12 @@ export class Panel {
       case 'stopAssuming':
         await vscode.commands.executeCommand('kmc.assume', { uri: this.session.uri, declarations: [] });
         break;
+      case 'chooseLog': {
+        const { uri, system } = this.session.saved;
+        const log = await chooseLog(uri);
+        if (log) this.show({ uri, system }, log);
+        break;
+      }
       case 'reveal':
         this.follower.revealed = message.location;
         await reveal(message.location, this.panel.viewColumn);
@@ -91,6 +105,12 @@ export class Panel {
       case 'layOut':
         this.post({ type: 'layout', id: message.id, layout: await this.graphviz.layOut(message.shape) });
         break;
+      case 'openScribble': {
+        const content = this.synthesis.whole?.protocol.scribble ?? '';
+        const document = await vscode.workspace.openTextDocument({ language: 'scribble-protocol', content });
+        await vscode.window.showTextDocument(document, besides(this.panel.viewColumn));
+        break;
+      }
       case 'save':
         await save(vscode.Uri.parse(this.session.uri), message.name, message.svg);
         break;
@@ -101,15 +121,19 @@ export class Panel {
 
   private present(cause: Cause): void {
     if (this.closed) return;
-    const { view, uri, saved } = this.session;
+    const { uri, saved } = this.session;
+    this.synthesis.follow(this.session.view);
+    const view = { ...this.session.view, whole: this.synthesis.whole };
     const changed = Object.entries(view).filter(([key, value]) => this.sent[key as keyof View] !== value);
-    const isWhole = changed.length === Object.keys(view).length;
+    const isComplete = changed.length === Object.keys(view).length;
     this.sent = view;
-    this.post({ type: 'view', changes: Object.fromEntries(changed), isWhole, saved });
+    this.watcher.watch(saved.log?.isShown ? saved.log.uri : undefined);
+    this.post({ type: 'view', changes: Object.fromEntries(changed), isComplete, saved });
     if (uri) this.panel.title = `Protocol: ${path.posix.basename(vscode.Uri.parse(uri).path)}`;
     if (cause === 'text' || !this.panel.visible) return;
     // Following the cursor must not scroll the editor away from it.
-    this.highlight.show(view.configuration ? stepAt(view.run, view.cursor - 1) : undefined, view.cursor, cause === 'user');
+    const places = view.configuration && !view.isWhole ? [stepAt(view.run, view.cursor - 1)?.location, loggedAt(view.run, view.cursor - 1)] : [];
+    this.highlight.show(places.filter((it) => it !== undefined), view.cursor, cause === 'user');
   }
 
   private post(message: ToWebview): void {
@@ -135,7 +159,7 @@ function page(webview: vscode.Webview, assets: vscode.Uri): string {
 
 async function save(source: vscode.Uri, figure: string, svg: string): Promise<void> {
   const name = `${path.posix.parse(source.path).name}-${figure.replace(/[^\p{L}\p{N}_]+/gu, '-')}.svg`;
-  const folder = source.scheme === 'untitled' ? vscode.workspace.workspaceFolders?.[0]?.uri : vscode.Uri.joinPath(source, '..');
+  const folder = folderOf(source);
   const file = await vscode.window.showSaveDialog({
     defaultUri: folder && vscode.Uri.joinPath(folder, name),
     filters: { SVG: ['svg'] },

@@ -2,17 +2,15 @@
 
 import type { Configuration, Finding, Move, Prefix, Step, Subject, System } from '../protocol';
 import type { Server } from '../client/server';
-import { addressOf, type Run, type Simulation, type Taken } from './messages';
+import { addressOf, MOST_COPIED, type Run, type Simulation, type Taken } from './messages';
 
 const PAGE = 300;
 /** A new page is fetched when the cursor comes this near to the edge of one. */
 const MARGIN = 30;
-/** A simulation copies this many steps of the trace that it leaves, so as to keep them through edits. */
-const MOST_COPIED = 1000;
 /** The server's limit. */
 const LARGEST_PAGE = 10_000;
 
-export type Script = { finding: Finding } | Simulation;
+export type Script = { finding: Finding } | { log: string } | Simulation;
 export interface Moment { run: Run; cursor: number; configuration: Configuration }
 
 export class Player {
@@ -28,19 +26,25 @@ export class Player {
     const common = { ...this.subject, page, at, pictures: false };
     const finding = 'finding' in script ? script.finding : null;
     const trace = finding && await this.server.request('kmc/trace', { ...common, ...addressOf(finding) });
-    const execution = 'finding' in script
-      ? trace
+    const logged = 'log' in script ? await this.server.request('kmc/log', { ...common, log: script.log }) : null;
+    const execution = !('steps' in script)
+      ? trace ?? logged
       : await this.server.request('kmc/simulate', { ...common, prefix: script.prefix, steps: script.steps.map(moveOf) });
     if (!execution) return null;
     const { stepCount: length, start, steps, stuck, end, now } = execution;
     const unreadIn = end.queues.find((it) => it.unread !== null) ?? null;
     const { unread = null, blamed = [], about = [] } = trace ?? {};
-    const run = { length, start, steps, stuck, unreadIn, ends: end.states, finding, unread, blamed, about };
+    const log = logged && 'log' in script ? { uri: script.log, ruling: logged.ruling, lines: logged.lines } : null;
+    const run = { length, start, steps, stuck, unreadIn, ends: end.states, finding, unread, blamed, about, log };
     return { run, cursor: Math.min(at ?? length, length), configuration: now ?? end };
   }
 
-  /** The first `count` steps of a script, to go on from. */
+  /** The first `count` steps of a script, to go on from. Of a log they are copied, so they are at most `MOST_COPIED`. */
   async cut(script: Script, count: number): Promise<Simulation> {
+    if ('log' in script) {
+      const params = { ...this.subject, log: script.log, page: { start: 0, count }, pictures: false };
+      return { steps: (await this.server.request('kmc/log', params))?.steps.map(takenOf) ?? [] };
+    }
     if (!('finding' in script)) {
       const prefix = script.prefix && { ...script.prefix, count: Math.min(count, script.prefix.count) };
       return { prefix, steps: script.steps.slice(0, count - (prefix?.count ?? 0)) };

@@ -1,11 +1,16 @@
 // How the panel points into the text.
 
 import * as vscode from 'vscode';
-import type { Location, Step } from '../protocol';
+import type { Location } from '../protocol';
 import { normalize } from '../client/server';
 
 export function rangeOf({ range: { start, end } }: Location): vscode.Range {
   return new vscode.Range(start.line, start.character, end.line, end.character);
+}
+
+/** Where a dialog about a document's files starts. */
+export function folderOf(source: vscode.Uri): vscode.Uri | undefined {
+  return source.scheme === 'untitled' ? vscode.workspace.workspaceFolders?.[0]?.uri : vscode.Uri.joinPath(source, '..');
 }
 
 function editorsOf(location: Location): vscode.TextEditor[] {
@@ -13,14 +18,19 @@ function editorsOf(location: Location): vscode.TextEditor[] {
   return vscode.window.visibleTextEditors.filter((editor) => editor.document.uri.toString() === uri);
 }
 
-/** Selects a place in an editor, which must not cover the panel. */
-export async function reveal(location: Location, panel: vscode.ViewColumn | undefined): Promise<void> {
-  const other = vscode.window.tabGroups.all.find((group) => group.viewColumn !== panel);
-  const viewColumn = editorsOf(location)[0]?.viewColumn ?? other?.viewColumn ?? vscode.ViewColumn.Beside;
-  await vscode.window.showTextDocument(vscode.Uri.parse(location.uri), { viewColumn, selection: rangeOf(location) });
+/** Where a file can open without covering the panel. */
+export function besides(panel: vscode.ViewColumn | undefined): vscode.ViewColumn {
+  return vscode.window.tabGroups.all.find((group) => group.viewColumn !== panel)?.viewColumn ?? vscode.ViewColumn.Beside;
 }
 
-/** Marks the source of the current step, until the text is edited. */
+/** Selects a place in an editor, which must not cover the panel. */
+export async function reveal(location: Location, panel: vscode.ViewColumn | undefined): Promise<void> {
+  const viewColumn = editorsOf(location)[0]?.viewColumn ?? besides(panel);
+  // A preview would take the tab of a protocol that is itself a preview, and so close what the panel shows.
+  await vscode.window.showTextDocument(vscode.Uri.parse(location.uri), { viewColumn, selection: rangeOf(location), preview: false });
+}
+
+/** Marks the source of the current step and its line in a log, until the text is edited. */
 export class Highlight implements vscode.Disposable {
   private readonly line = vscode.window.createTextEditorDecorationType({
     isWholeLine: true,
@@ -33,7 +43,7 @@ export class Highlight implements vscode.Disposable {
     borderColor: new vscode.ThemeColor('focusBorder'),
     borderRadius: '3px',
   });
-  private marked: vscode.TextEditor[] = [];
+  private readonly marked: vscode.TextEditor[] = [];
   private readonly subscriptions = vscode.Disposable.from(
     this.line,
     this.action,
@@ -42,14 +52,12 @@ export class Highlight implements vscode.Disposable {
     }),
   );
 
-  show(step: Step | undefined, number: number, scrolls: boolean): void {
+  show(places: Location[], number: number, scrolls: boolean): void {
     this.clear();
-    if (!step) return;
-    const range = rangeOf(step.location);
-    this.marked = editorsOf(step.location);
-    for (const editor of this.marked) {
+    for (const { editor, range } of places.flatMap((it) => editorsOf(it).map((editor) => ({ editor, range: rangeOf(it) })))) {
+      this.marked.push(editor);
       editor.setDecorations(this.line, [{ range, renderOptions: { after: { contentText: `← step ${number}` } } }]);
-      editor.setDecorations(this.action, [range]);
+      editor.setDecorations(this.action, range.isEmpty ? [] : [range]);
       if (scrolls) editor.revealRange(range, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
     }
   }

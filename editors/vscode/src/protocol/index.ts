@@ -153,6 +153,28 @@ export interface Trace extends Execution, Finding {
   about: number[];
 }
 
+/** What became of a log as a whole. */
+export interface Ruling {
+  verdict: 'follows' | 'violation' | 'unreadable' | 'unknown';
+  message: string;
+  /** The line of the log at which it stops being followed. */
+  location: Location | null;
+  /** Who cannot do what that line says, and where they stand in the model. */
+  culprit: { participant: number; location: Location } | null;
+}
+
+export interface Log extends Execution {
+  ruling: Ruling;
+  /** For each of `steps`, its line in the log, from 0. It is null for a step that the log leaves out. */
+  lines: (number | null)[];
+}
+
+export interface Protocol {
+  scribble: string | null;
+  dot: string | null;
+  obstacle: { message: string; location: Location | null } | null;
+}
+
 export interface Subject { uri: string; system: number; version?: number }
 export interface Prefix extends Address { count: number }
 interface Wanted { page: { start?: number; count: number }; at?: number; pictures: boolean }
@@ -161,5 +183,7 @@ export interface Requests {
   'workspace/executeCommand': { params: { command: string; arguments: object[] }; result: null };
   'kmc/system': { params: Subject; result: System };
   'kmc/trace': { params: Subject & Wanted & Address; result: Trace };
+  'kmc/protocol': { params: Subject; result: Protocol };
+  'kmc/log': { params: Subject & Wanted & { log: string }; result: Log };
   'kmc/simulate': { params: Subject & Wanted & { prefix?: Prefix; steps: Move[] }; result: Execution };
 }

@@ -41,7 +41,7 @@ export class Automata {
       this.sizes.observe(card.element);
     }
     const { run, cursor } = view;
-    const leads = [...(cursor === run.length && run.finding ? culprits(run) : []), stepAt(run, cursor - 1)?.participant ?? -1];
+    const leads = [...(cursor === run.length && (run.finding ?? run.log?.ruling.culprit) ? culprits(run) : []), stepAt(run, cursor - 1)?.participant ?? -1];
     // A new status draws the same moment again, and must not undo the user's choice of a member.
     const moment = JSON.stringify([view.uri, cursor, run.finding?.message, leads]);
     const isNew = moment !== this.moment;
@@ -72,7 +72,8 @@ function families(participants: Participant[]): number[][] {
 }
 
 /** Those who are at fault in the end, the most to blame first. */
-function culprits({ blamed, about, stuck, steps }: Run): number[] {
+function culprits({ blamed, about, stuck, steps, log }: Run): number[] {
+  if (log?.ruling.culprit) return [log.ruling.culprit.participant];
   const latest = steps.findLast((it) => about.includes(it.participant));
   return [...[...blamed, latest ?? []].flat().map((it) => it.participant), ...about, ...stuck];
 }

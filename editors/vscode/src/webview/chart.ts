@@ -6,23 +6,21 @@ import { save } from './figure';
 import { ROW } from './frame';
 import { keep, kept } from './host';
 import { drawSequence, type Sequence } from './sequence';
+import { Zoom } from './zoom';
 
 /** Below this scale the words cannot be read, so a chart that is fitted scrolls instead. */
 const SMALLEST_FIT = 0.65;
-const [LEAST_ZOOM, MOST_ZOOM, ZOOM_STEP] = [0.25, 3, 1.25];
 
 export class Chart {
   private readonly scroller = html('div', { class: 'scroller' });
-  private readonly fitter = html('button', { class: 'tool scale', title: 'Fit the chart to the width (0)', click: () => { this.zoomTo(undefined); } });
+  private readonly controls = new Zoom(this.scroller, 'Fit the chart to the width', (scale) => { this.zoomTo(scale); });
   private readonly saver = button('save', 'Save the chart as SVG', () => {
     if (this.sequence) save('execution', [[this.sequence.heads], [this.sequence.body, this.sequence.numbers]]);
   }, 'SVG');
   readonly element: HTMLElement = html('section', { class: 'chart' }, [
     html('header', {}, [
       html('h2', {}, ['Execution']),
-      button('zoomOut', 'Zoom out (-)', () => { this.zoomTo(this.scale / ZOOM_STEP); }),
-      this.fitter,
-      button('zoomIn', 'Zoom in (+)', () => { this.zoomTo(this.scale * ZOOM_STEP); }),
+      ...this.controls.buttons,
       this.saver,
       button('enlarge', 'Enlarge or shrink the chart', () => this.element.classList.toggle('alone')),
     ]),
@@ -36,17 +34,6 @@ export class Chart {
 
   constructor() {
     new ResizeObserver(() => { if (this.view) this.update(this.view); }).observe(this.element);
-    document.addEventListener('keydown', ({ key, altKey, ctrlKey, metaKey, target }) => {
-      if (altKey || ctrlKey || metaKey || target instanceof HTMLSelectElement) return;
-      if (key === '+' || key === '=') this.zoomTo(this.scale * ZOOM_STEP);
-      else if (key === '-') this.zoomTo(this.scale / ZOOM_STEP);
-      else if (key === '0') this.zoomTo(undefined);
-    });
-    this.scroller.addEventListener('wheel', (event) => {
-      if (!event.ctrlKey && !event.metaKey) return;
-      event.preventDefault();
-      this.zoomTo(this.scale * ZOOM_STEP ** (-event.deltaY / 100));
-    });
   }
 
   update(view: View): void {
@@ -62,13 +49,13 @@ export class Chart {
     const room = Math.max(1, clientWidth - 1);
     const { heads, body, numbers } = (this.sequence = drawSequence(view, system, room / (this.zoom ?? 1)));
     this.scale = this.zoom ?? Math.max(SMALLEST_FIT, room / body.viewBox.baseVal.width);
-    this.fitter.textContent = `${Math.round(100 * this.scale)}%`;
+    this.controls.show(this.scale);
     for (const { style, viewBox } of [heads, body, numbers]) {
       style.width = `${viewBox.baseVal.width * this.scale}px`;
       style.height = `${viewBox.baseVal.height * this.scale}px`;
     }
     const sheets = html('div', { class: 'sheets' }, [heads, body, numbers]);
-    const isEmpty = run.length === 0 && configuration.outcome === 'running' && !run.finding;
+    const isEmpty = run.length === 0 && configuration.outcome === 'running' && !run.finding && !run.log;
     // This lets the view start at a whole row, also at the very end.
     if (!isEmpty) sheets.style.paddingBottom = `${ROW * this.scale}px`;
     replace(this.scroller, [sheets, isEmpty && html('p', { class: 'note' }, ['Pick an action to run the protocol.'])]);
@@ -77,7 +64,7 @@ export class Chart {
   }
 
   private zoomTo(scale: number | undefined): void {
-    this.zoom = scale && Math.max(LEAST_ZOOM, Math.min(scale, MOST_ZOOM));
+    this.zoom = scale;
     keep({ zoom: this.zoom });
     if (this.view) this.update(this.view);
   }

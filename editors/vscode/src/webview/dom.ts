@@ -52,6 +52,10 @@ export function button(icon: keyof typeof ICONS, label: string, click: () => voi
   return html('button', { class: 'tool', title: label, 'aria-label': label, click }, [picture, text]);
 }
 
+export function link(text: string, click: () => void): HTMLButtonElement {
+  return html('button', { class: 'link', click }, [text]);
+}
+
 /** The server's sentences put code between backticks. */
 export function sentence(text: string): Child[] {
   return text.split('`').map((part, i) => (i % 2 === 1 ? html('code', {}, [part]) : part));

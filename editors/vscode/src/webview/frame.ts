@@ -36,7 +36,7 @@ export function headWidth(name: string): number {
 }
 
 /** The words beside the lifeline, for a step that is no arrow. */
-export function noteOf({ kind, message, partner }: Step): string {
+function noteOf({ kind, message, partner }: Step): string {
   const [what, who] = [abridge(message), abridge(partner)];
   return {
     silent: what,
@@ -49,13 +49,20 @@ export function noteOf({ kind, message, partner }: Step): string {
   }[kind];
 }
 
+/** The words of the step at a position, on its arrow or beside its lifeline. */
+export function labelOf(step: Step, isArrow: boolean, position: number, { log, start }: Run): string {
+  return (isArrow ? abridge(step.message) : noteOf(step)) + (log?.lines[position - start] === null ? ' (not logged)' : '');
+}
+
 /** Why the message that is sent at a position does not arrive. */
 export function remarkOf({ kind, dropped }: Step, position: number, { unread }: Run): 'never read' | 'lost' | 'dropped' | undefined {
   return position === unread ? 'never read' : kind === 'lose' ? 'lost' : dropped === null ? undefined : 'dropped';
 }
 
-function fateOf({ stuck, unreadIn, ends, about }: Run, { participants }: System, lane: number, laneOf: (queue: Queue) => number): Fate | undefined {
+function fateOf({ stuck, unreadIn, ends, about, log }: Run, { participants }: System, lane: number, laneOf: (queue: Queue) => number): Fate | undefined {
   const { fault, blocked, crashed, state = 0 } = ends[lane] ?? {};
+  const { culprit, location } = log?.ruling ?? {};
+  if (culprit?.participant === lane && location) return { kind: 'faulty', lines: ['cannot follow', `line ${location.range.start.line + 1}`] };
   if (fault) return { kind: 'faulty', lines: [fault] };
   if (stuck.includes(lane) && blocked) return { kind: 'stuck', lines: ['waits for ever', `to send ${abridge(blocked)}`] };
   if (unreadIn && lane === laneOf(unreadIn)) {
@@ -97,7 +104,7 @@ export function frameOf(run: Run, system: System, room: number): Frame {
     const remark = start + i + 1 < length && remarkOf(step, start + i, run);
     const [from, to] = ends(step);
     const places = [place(from), from === to ? place(from) + side(from) : place(to)];
-    const needed = textWidth(from === to ? noteOf(step) : abridge(step.message)) + 16 + (remark ? textWidth(remark, 11) + 24 : 0);
+    const needed = textWidth(labelOf(step, from !== to, start + i, run)) + 16 + (remark ? textWidth(remark, 11) + 24 : 0);
     return { left: Math.min(...places), right: Math.max(...places), needed };
   });
   // The short arrows come first, as the long ones gain by them.

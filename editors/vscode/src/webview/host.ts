@@ -42,7 +42,7 @@ export function connect(draw: (view: View) => void): void {
   window.addEventListener('message', ({ data }: MessageEvent<ToWebview>) => {
     if (data.type === 'view') {
       // Changes that were on their way when this page loaded build on what it never had.
-      if (view === BLANK && !data.isWhole) return;
+      if (view === BLANK && !data.isComplete) return;
       view = { ...view, ...data.changes };
       if (data.saved.uri) keep({ session: data.saved });
       draw(view);

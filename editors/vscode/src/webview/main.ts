@@ -7,6 +7,7 @@ import { Header } from './header';
 import { connect } from './host';
 import { Sidebar } from './sidebar';
 import { Stepper } from './stepper';
+import { WholeProtocol } from './whole';
 
 /** With more, the chart needs the panel's whole width. */
 const FEW_LIFELINES = 3;
@@ -17,11 +18,13 @@ const header = new Header();
 const automata = new Automata();
 const stepper = new Stepper();
 const chart = new Chart();
+const whole = new WholeProtocol();
 const sidebar = new Sidebar((move) => { automata.preview(move); });
 
 const notice = html('p', { class: 'notice' });
 const main = html('main', { hidden: true }, [
   header.element,
+  whole.element,
   automata.element,
   stepper.element,
   html('div', { class: 'run' }, [chart.element, sidebar.element]),
@@ -43,5 +46,5 @@ connect((view) => {
   lifelines = view.system ? view.system.participants.length + view.system.namedQueues.length : 0;
   arrange();
   main.classList.toggle('brief', view.run.finding !== null && view.run.length <= FEW_STEPS);
-  for (const part of [header, stepper, sidebar, automata, chart]) part.update(view);
+  for (const part of [header, whole, stepper, sidebar, automata, chart]) part.update(view);
 });

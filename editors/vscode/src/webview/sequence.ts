@@ -5,7 +5,7 @@ import type { Point, View } from '../panel/messages';
 import type { Step, System } from '../protocol';
 import { count, hue, svg, unquoted } from './dom';
 import { abridge, arrowhead } from './figure';
-import { frameOf, headWidth, noteOf, remarkOf, ROW, type Frame } from './frame';
+import { frameOf, headWidth, labelOf, remarkOf, ROW, type Frame } from './frame';
 import { send } from './host';
 
 const HEAD = 32;
@@ -70,16 +70,17 @@ function drawBody(view: View, frame: Frame): SVGSVGElement {
     const i = run.start + offset;
     const [at, [from, to]] = [{ x: lanes.get(step.participant)?.x ?? 0, y: y(i) }, frame.ends(step)];
     rows.push(drawRow(step, i, cursor, frame, width, drawEvent(step, at)));
-    if (step.choice) labels.push(svg('g', { class: `letter ${timeOf(i, cursor)}` }, [drawChoice(step, at, frame)]));
+    const text = labelOf(step, from !== to, i, run);
+    if (step.choice) labels.push(svg('g', { class: `letter ${timeOf(i, cursor)}` }, [drawChoice(step.choice, at, frame)]));
     if (from === to) {
       const side = frame.side(from);
       const kind = `letter aside ${timeOf(i, cursor)}${step.kind === 'crash' ? ' gone' : ''}`;
-      labels.push(svg('g', { class: kind }, [words('message', at.x + 11 * side, at.y + 4, side, noteOf(step))]));
+      labels.push(svg('g', { class: kind }, [words('message', at.x + 11 * side, at.y + 4, side, text)]));
       return;
     }
     const flight = flightOf(step, i, view);
     if (!flight) return;
-    const [arrow, label] = drawMessage(step, flight, frame);
+    const [arrow, label] = drawMessage(step, text, flight, frame);
     arrows.push(svg('g', { class: flight.kind }, arrow));
     if (flight.sent === i) labels.push(svg('g', { class: flight.kind }, label));
   });
@@ -125,9 +126,9 @@ function words(kind: string, x: number, y: number, side: number, text: string): 
 }
 
 /** Which of several like branches a step takes. It stands on the side where the chart has more room, under any arrow. */
-function drawChoice({ choice }: Step, { x, y }: Point, { gutter, width }: Frame): Element {
+function drawChoice(text: string, { x, y }: Point, { gutter, width }: Frame): Element {
   const side = x - gutter < width - x ? 1 : -1;
-  return words('remark choice', x + 8 * side, y + 13, side, unquoted(choice ?? ''));
+  return words('remark choice', x + 8 * side, y + 13, side, unquoted(text));
 }
 
 /** An arrow's rows, its classes, and why it does not arrive. */
@@ -147,7 +148,7 @@ function flightOf(step: Step, i: number, { run, cursor }: View): Flight | undefi
 }
 
 /** The arrow, and its words, which go on top of all arrows. One that does not arrive stops short. */
-function drawMessage(step: Step, { sent, arrived, remark, isLast }: Flight, frame: Frame): [Element[], Element[]] {
+function drawMessage(step: Step, text: string, { sent, arrived, remark, isLast }: Flight, frame: Frame): [Element[], Element[]] {
   const [from = 0, to = 0] = frame.ends(step).map((lane) => frame.lanes.get(lane)?.x);
   const direction = Math.sign(to - from);
   const start: Point = { x: from + 4 * direction, y: frame.y(sent) };
@@ -162,7 +163,7 @@ function drawMessage(step: Step, { sent, arrived, remark, isLast }: Flight, fram
       ? [svg('path', { class: 'line meeting', d: `M${to} ${start.y}V${frame.y(step.counterpart)}` }, [svg('title', {}, ['Rendezvous'])])]
       : []),
   ];
-  const label = [words('message', from + 10 * direction, start.y - 5, direction, abridge(step.message))];
+  const label = [words('message', from + 10 * direction, start.y - 5, direction, text)];
   // Under the arrow is where the next row has its words.
   if (remark) label.push(words('remark', end.x - 10 * direction, isLast ? end.y + 13 : start.y - 3, -direction, remark));
   return [arrow, label];

@@ -1,6 +1,6 @@
 // The queues and the enabled actions at the cursor.
 
-import { isSameMove, stepAt, type View } from '../panel/messages';
+import { canBranch, isSameMove, MOST_COPIED, stepAt, type View } from '../panel/messages';
 import type { Action, Configuration, Move, Queue, System } from '../protocol';
 import { count, html, hue, replace, unquoted, type Child } from './dom';
 import { abridge } from './figure';
@@ -33,15 +33,16 @@ export class Sidebar {
     const hadFocus = this.actions.contains(document.activeElement);
     const next = stepAt(run, cursor);
     replace(this.notice, noticeOf(configuration, system));
-    list(this.actions, configuration.enabled, (action, i) => [this.drawAction(action, i, isSameMove(action, next), system)]);
+    list(this.actions, configuration.enabled, (action, i) => [this.drawAction(action, i, isSameMove(action, next), canBranch(view), system)]);
     this.preview(undefined);
     if (hadFocus) this.actions.querySelector('button')?.focus();
   }
 
-  private drawAction(action: Action, index: number, isNext: boolean, system: System): HTMLElement {
+  private drawAction(action: Action, index: number, isNext: boolean, mayBranch: boolean, system: System): HTMLElement {
     return html('button', {
       class: `action${isNext ? ' next' : ''}${['lose', 'crash'].includes(action.kind) ? ' mishap' : ''}`,
-      title: unquoted(action.text) + (isNext ? ' (the next step of this execution)' : ''),
+      title: unquoted(action.text) + (isNext ? ' (the next step of this execution)' : mayBranch ? '' : ` (a log can be left only in its first ${count(MOST_COPIED, 'step')})`),
+      'aria-disabled': !isNext && !mayBranch,
       click: () => { send({ type: 'take', move: action }); },
       pointerenter: () => { this.preview(action); },
       pointerleave: () => { this.preview(undefined); },

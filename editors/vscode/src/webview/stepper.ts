@@ -1,6 +1,6 @@
 // The buttons and keys that move through an execution.
 
-import { BLANK, stepAt, type Intent, type View } from '../panel/messages';
+import { BLANK, loggedAt, stepAt, type Intent, type View } from '../panel/messages';
 import { button, html, replace, sentence, unquoted } from './dom';
 import { send } from './host';
 
@@ -46,15 +46,17 @@ export class Stepper {
     // A disabled button would swallow the keys while it has the focus.
     for (const it of this.back) it.ariaDisabled = String(cursor === 0);
     for (const it of this.forward) it.ariaDisabled = String(cursor === run.length);
-    this.undo.ariaDisabled = String(cursor === 0 || run.finding !== null);
+    this.undo.ariaDisabled = String(cursor === 0 || run.finding !== null || run.log !== null);
     this.position.textContent = `${cursor} / ${run.length}`;
-    const text = stepAt(run, cursor - 1)?.text ?? 'At the start';
+    const [step, line] = [stepAt(run, cursor - 1), loggedAt(run, cursor - 1)?.range.start.line];
+    const origin = step && run.log ? `${line === undefined ? 'Not logged' : `Line ${line + 1}`}: ` : '';
+    const text = origin + (step?.text ?? 'At the start');
     replace(this.caption, sentence(text)).title = unquoted(text);
   }
 
   private press(event: KeyboardEvent): void {
     const { key, target, altKey, ctrlKey, metaKey } = event;
-    if (altKey || ctrlKey || metaKey || target instanceof HTMLSelectElement) return;
+    if (altKey || ctrlKey || metaKey || target instanceof HTMLSelectElement || this.view.isWhole) return;
     if (key === 'Enter' && target instanceof SVGElement) target.dispatchEvent(new MouseEvent('click'));
     const move = /^[1-9]$/.test(key) ? this.view.configuration?.enabled[Number(key) - 1] : undefined;
     const intent: Intent | undefined = move ? { type: 'take', move } : KEYS[key];
