@@ -26,6 +26,7 @@ mod pipelines;
 mod policy;
 mod properties;
 mod replay;
+mod replay_walks;
 mod sarif;
 mod saving;
 mod scm;

@@ -240,6 +240,35 @@ fn long_logs_keep_few_states() {
 }
 
 #[test]
+fn a_pool_with_very_many_merges_is_accepted_or_refused_only_with_a_proof() {
+    let model = "queue jobs (capacity 2)\nM: rec x . jobs!job; x\nW[i: 1..4]: rec x . jobs?job; x";
+    let pool = |jobs: usize, last: &str| {
+        let mut logs: Vec<_> = (1..=4).map(|i| format!("jobs>W[{i}]?job ").repeat(50)).collect();
+        logs[3] += last;
+        logs.push("M>jobs!job ".repeat(jobs));
+        verdict(model, &Vec::from_iter(logs.iter().map(String::as_str)), &["--max-states=500"])
+    };
+    assert_eq!(pool(200, ""), "0 follows: 400 events");
+    assert_eq!(pool(200, "W[4]>jobs!job"), "1 violation: at 4.jsonl:51");
+    assert!(pool(199, "").starts_with("3 unknown"));
+}
+
+#[test]
+fn a_merge_that_the_first_pass_drops_is_still_found() {
+    let model = "mailbox S\nC[i: 1..5]: S!m; D!sent; end\nD: for i: 1..5 {C[i]?sent}; gate!open; end\n\
+                 S: gate?open; for i: 1..5 {C?m}; end\nqueue gate";
+    let each = |event: fn(usize) -> String| (1..=5).map(event).collect::<String>();
+    for reads in [each(|i| format!("C[{i}]>S?m ")), each(|i| format!("C[{}]>S?m ", 6 - i))] {
+        let mut logs: Vec<_> = (1..=5).map(|i| format!("C[{i}]>S!m C[{i}]>D!sent")).collect();
+        logs.extend([each(|i| format!("C[{i}]>D?sent ")) + "D>gate!open", format!("gate>S?open {reads}")]);
+        assert_eq!(
+            verdict(model, &Vec::from_iter(logs.iter().map(String::as_str)), &[]),
+            "0 follows: 22 events"
+        );
+    }
+}
+
+#[test]
 fn every_trace_that_check_prints_replays_also_without_what_need_not_be_logged() {
     let closing = Folder::with(&[("a.kmc", "A: close B; end  B: A closed; A!late; end")]);
     let mut paths =

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::event::{Act, Event};
 use super::lanes::{Lanes, NotGiven};
 use super::state::{Change, Debt, Move, Position};
-use super::tables::{BranchId, Tables};
+use super::tables::{BranchId, Link, Tables};
 use crate::members::Members;
 use crate::step::{Automata, Effect, View};
 use crate::storage::Unpacked;
@@ -31,6 +31,25 @@ impl<'s> Scene<'s> {
     #[inline]
     pub fn view(self) -> View<'s, Tables<'s>, Unpacked> {
         View::new(self.tables, &self.position.at)
+    }
+
+    /// Whether the next event of everyone who can move is given, or known not to come.
+    #[inline]
+    pub fn is_known(self) -> bool {
+        self.lanes.unknown().all(|lane| self.lanes.is_causal && self.view().is_final(lane))
+    }
+
+    /// Whether it can matter who of a queue's writers is first.
+    fn is_contested(self, queue: &Link) -> bool {
+        let is_read_no_more = || {
+            queue.else_owners.is_empty()
+                && queue.readers.iter().all(|&it| matches!(self.lanes.next_of(it), Ok(None)))
+        };
+        match queue.discipline.capacity {
+            None => !queue.ignores_order && !is_read_no_more(),
+            // With nobody to make room, sends that fit in one order fit in any.
+            Some(_) => queue.may_be_dropped || !is_read_no_more(),
+        }
     }
 }
 
@@ -254,14 +273,7 @@ impl Chooser {
                 if queue.discipline.go || view.is_closed_to(scene.tables.owner(id), link) {
                     self.bring(&queue.readers, Rule::GoClose);
                 }
-                let is_unwatched = || {
-                    queue.else_owners.is_empty()
-                        && queue.readers.iter().all(|&it| matches!(scene.lanes.next_of(it), Ok(None)))
-                };
-                if queue.writers.len() > 1
-                    && (queue.discipline.capacity.is_some()
-                        || (queue.discipline.order != Order::Unordered && !is_unwatched()))
-                {
+                if queue.writers.len() > 1 && scene.is_contested(queue) {
                     self.bring_loggers(scene, &queue.writers, Rule::OtherWriters);
                 }
             }

@@ -30,8 +30,8 @@ impl<'r> Lanes<'r> {
     }
 
     #[inline]
-    pub fn are_all_known(self) -> bool {
-        (0..self.events.len()).all(|lane| self.has_ended[lane] || self.head(lane).is_some())
+    pub fn unknown(self) -> impl Iterator<Item = usize> {
+        (0..self.events.len()).filter(move |&lane| !self.has_ended[lane] && self.head(lane).is_none())
     }
 
     /// The event that a participant may take now. In a causal merge, `None` says that it has no more.

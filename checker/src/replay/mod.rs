@@ -12,6 +12,8 @@ mod state;
 mod tables;
 mod trail;
 
+use std::num::NonZero;
+
 use self::choice::Chooser;
 pub use self::event::{Act, Event, Origin};
 pub use self::refusal::{Obstacle, Refusal};
@@ -36,6 +38,11 @@ pub struct Options {
     pub keeps_execution: bool,
     /// How many states may fit at once.
     pub max_states: usize,
+    /// Keeps only so many states after each event, those with the fewest messages in flight. What then
+    /// fits is still an execution, but a refusal means nothing once [`Replay::has_dropped_states`].
+    pub width: Option<NonZero<usize>>,
+    /// Assumes nothing of any queue. A refusal then still holds, but what fits may be no execution.
+    pub ignores_queues: bool,
 }
 
 impl Options {
@@ -51,6 +58,8 @@ impl Default for Options {
             keeps_coverage: false,
             keeps_execution: false,
             max_states: Self::MAX_STATES,
+            width: None,
+            ignores_queues: false,
         }
     }
 }
@@ -79,6 +88,7 @@ pub struct Replay<'a> {
     /// By branch.
     is_covered: Vec<bool>,
     given: u64,
+    has_dropped_states: bool,
 }
 
 impl<'a> Replay<'a> {
@@ -86,12 +96,13 @@ impl<'a> Replay<'a> {
         let mut is_followed = vec![options.followed.is_none(); system.automata.len()];
         options.followed.iter().flatten().for_each(|it| is_followed[it.index()] = true);
         let has_ended = vec![false; if options.is_causal { is_followed.len() } else { 1 }];
-        let tables = Tables::new(system, is_followed);
+        let tables = Tables::new(system, is_followed, options.ignores_queues);
         let mut replay = Self {
             chooser: Chooser::new(system.automata.len(), budget.tuning.without),
             held: vec![0; has_ended.len()],
             is_covered: vec![false; tables.branches.len()],
             given: 0,
+            has_dropped_states: false,
             tables,
             options,
             budget,
@@ -111,6 +122,10 @@ impl<'a> Replay<'a> {
     #[inline]
     pub fn follows(&self, participant: ParticipantId) -> bool {
         self.tables.is_followed[participant.index()]
+    }
+
+    pub fn has_dropped_states(&self) -> bool {
+        self.has_dropped_states
     }
 
     /// In a causal merge, says that no run gets another event of this participant. Until then, others'

@@ -127,7 +127,7 @@ impl Replay<'_> {
     #[inline]
     fn advance(&mut self, run: &mut Run) -> Result<(), Stop> {
         while run.taken < run.held {
-            let is_known = |state: &State| scene!(self, run, state).lanes.are_all_known();
+            let is_known = |state: &State| scene!(self, run, state).is_known();
             if run.held < run.patience && !run.states.iter().all(is_known) {
                 break;
             }
@@ -194,6 +194,13 @@ impl Replay<'_> {
             return Err(Stop::Refused(refusal.into()));
         }
         (run.states, run.taken) = (next.states, run.taken + 1);
+        if let Some(width) = self.options.width.filter(|width| run.states.len() > width.get()) {
+            run.states.sort_by_cached_key(|state| {
+                state.position.at.queues.iter().map(VecDeque::len).sum::<usize>()
+            });
+            run.states.truncate(width.get());
+            self.has_dropped_states = true;
+        }
         self.drop_what_all_have_taken(run);
         if let [only] = &mut run.states[..] {
             only.fresh.drain(..).for_each(|id| self.is_covered[id as usize] = true);

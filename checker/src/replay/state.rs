@@ -1,9 +1,9 @@
 //! One way in which the events so far can have come about.
 
 use std::collections::VecDeque;
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::event::Event;
 use super::tables::{BranchId, Tables};
@@ -13,6 +13,8 @@ use crate::system::StateKind;
 
 /// How many of the last events a state remembers.
 const RECENT: usize = 8;
+/// How many messages at each end of a queue go into a key.
+const HASHED: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Change {
@@ -35,7 +37,7 @@ pub(super) struct Move {
 }
 
 /// All that the future depends on.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Position {
     pub at: Unpacked,
     /// Halfway through a rendezvous, its send.
@@ -72,6 +74,18 @@ impl Change {
 }
 
 impl Position {
+    /// A hash that takes no longer for a long backlog.
+    fn key(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        (&self.at.states, &self.at.crashed, &self.at.closed, self.meeting, &self.taken).hash(&mut hasher);
+        for queue in &self.at.queues {
+            hasher.write_usize(queue.len());
+            let ends = queue.iter().take(HASHED).chain(queue.iter().skip(HASHED).rev().take(HASHED));
+            ends.for_each(|&letter| hasher.write_u32(letter));
+        }
+        hasher.finish()
+    }
+
     pub fn debt(&self, tables: &Tables) -> Option<Debt> {
         let view = View::new(tables, &self.at);
         let is_busy =
@@ -136,7 +150,7 @@ pub(super) struct Pool {
 impl Pool {
     /// Where the state is, unless one with its position and all its coverage was here already.
     pub fn insert(&mut self, state: State) -> Option<usize> {
-        let mut key = FxBuildHasher.hash_one(&state.position);
+        let mut key = state.position.key();
         while let Some(&at) = self.index.get(&key) {
             let known = &mut self.states[at];
             if known.position == state.position {

@@ -38,6 +38,10 @@ pub(super) struct Link {
     pub else_owners: Vec<usize>,
     /// Those with a send and a `closed` in a state that uses it: a send that may fail.
     pub failing_senders: Vec<usize>,
+    /// No receive depends on the order of different senders' messages.
+    pub ignores_order: bool,
+    /// It is a mailbox whose owner may discard or crash.
+    pub may_be_dropped: bool,
 }
 
 struct State {
@@ -60,6 +64,29 @@ pub(super) struct Tables<'a> {
 }
 
 impl Link {
+    fn new(system: &System, queue: Queue) -> Self {
+        let (writers, else_owners, failing_senders) = Default::default();
+        let (discipline, readers) = (system.discipline(queue), Vec::from_iter(system.addressee(queue)));
+        let is_mailbox = matches!(queue, Queue::Mailbox(_));
+        let ignores_order =
+            discipline.order == Order::Unordered || (discipline.order == Order::Selective && is_mailbox);
+        let may_go = |owner: ParticipantId| {
+            system.automaton(owner).kinds.values().any(|&kind| kind == StateKind::Discard)
+                || system.unreliable.iter().any(|group| group.members.contains(&owner))
+        };
+        let may_be_dropped = is_mailbox && queue.reader().is_some_and(may_go);
+        Self {
+            queue,
+            discipline,
+            readers,
+            writers,
+            else_owners,
+            failing_senders,
+            ignores_order,
+            may_be_dropped,
+        }
+    }
+
     pub fn users(&self) -> impl Iterator<Item = usize> {
         self.readers.iter().chain(&self.writers).copied()
     }
@@ -91,7 +118,7 @@ impl Branch<'_> {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(system: &'a System, is_followed: Vec<bool>) -> Self {
+    pub fn new(system: &'a System, is_followed: Vec<bool>, opens_all: bool) -> Self {
         let mut tables = Self {
             system,
             is_followed,
@@ -124,8 +151,9 @@ impl<'a> Tables<'a> {
             link.users().for_each(|user| tables.used[user].push(id));
         }
         tables.used.iter_mut().for_each(Vec::dedup);
-        tables.open_links();
+        tables.open_links(opens_all);
         tables.note_watchers();
+        tables.note_races();
         tables
     }
 
@@ -138,10 +166,7 @@ impl<'a> Tables<'a> {
         let (system, owner) = (self.system, id.participant.index());
         let mut link = |queue: Queue, reader: Option<usize>, writer: Option<usize>| {
             let id = *link_ids.entry(queue).or_insert_with(|| {
-                let (writers, else_owners, failing_senders) = Default::default();
-                let (discipline, readers) =
-                    (system.discipline(queue), Vec::from_iter(system.addressee(queue)));
-                self.links.push(Link { queue, discipline, readers, writers, else_owners, failing_senders });
+                self.links.push(Link::new(system, queue));
                 self.links.len() as u32 - 1
             });
             self.links[id as usize].readers.extend(reader);
@@ -180,9 +205,9 @@ impl<'a> Tables<'a> {
         self.branches.push(Branch { id, action, effect, to, is_optional, ways });
     }
 
-    fn open_links(&mut self) {
+    fn open_links(&mut self, all: bool) {
         let is_open: Vec<_> =
-            self.links.iter().map(|link| link.users().any(|user| !self.is_followed[user])).collect();
+            self.links.iter().map(|link| all || link.users().any(|user| !self.is_followed[user])).collect();
         let is_free =
             |it: &Branch| it.effect != Effect::Close && it.links().any(|link| is_open[link as usize]);
         for state in self.states.iter().flatten() {
@@ -209,6 +234,20 @@ impl<'a> Tables<'a> {
                     for (watchers, watches) in [(else_owners, has_else), (failing_senders, may_fail)] {
                         watchers.extend((watches && watchers.last() != Some(&owner)).then_some(owner));
                     }
+                }
+            }
+        }
+    }
+
+    /// A selective mailbox gives a state that reads from several senders the oldest of their messages.
+    fn note_races(&mut self) {
+        for state in self.states.iter().flatten() {
+            let mut first = None;
+            for id in state.branches.clone() {
+                let Effect::Receive(link, letter) = self.effect(id) else { continue };
+                let Some(sender) = self.sender(link, letter) else { continue };
+                if *first.get_or_insert(sender) != sender && self.discipline(link).order == Order::Selective {
+                    self.links[link as usize].ignores_order = false;
                 }
             }
         }

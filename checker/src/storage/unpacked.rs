@@ -10,8 +10,8 @@ pub(crate) struct Unpacked {
     pub states: Vec<u32>,
     /// By link: symbols, oldest first. Those of an unordered queue ascend.
     pub queues: Vec<VecDeque<u32>>,
-    pub(super) crashed: BTreeSet<usize>,
-    pub(super) closed: BTreeSet<(u32, Option<usize>)>,
+    pub crashed: BTreeSet<usize>,
+    pub closed: BTreeSet<(u32, Option<usize>)>,
 }
 
 impl Unpacked {

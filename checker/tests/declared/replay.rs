@@ -1,6 +1,7 @@
 //! Holds the replay of logs to the reference: real logs, and logs with one slip.
 
 use std::cell::Cell;
+use std::num::NonZero;
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
@@ -32,6 +33,7 @@ fn event(line: usize, &(who, told): &Line) -> Event {
 #[derive(Debug)]
 struct Replayed {
     stop: Option<Stop>,
+    has_dropped_states: bool,
     untaken: Vec<v2::TransitionId>,
     execution: Vec<(Step, Option<Origin>)>,
 }
@@ -55,7 +57,12 @@ impl Replayed {
             Ok(())
         });
         let stop = given.and_then(|()| replay.finish(&mut run)).err();
-        Self { stop, untaken: replay.untaken(), execution: replay.execution(&run) }
+        Self {
+            stop,
+            has_dropped_states: replay.has_dropped_states(),
+            untaken: replay.untaken(),
+            execution: replay.execution(&run),
+        }
     }
 
     fn refused_line(&self) -> Option<usize> {
@@ -73,6 +80,13 @@ fn agree(protocol: &Protocol, system: &System, log: &[Line], is_causal: bool) ->
     let is_right_line =
         found.refused_line() == Some(truth.fitting) || (is_causal && found.refused_line().is_some());
     ensure!(fits || is_right_line, "a refusal at the wrong line", (log, &truth, &found));
+
+    let narrow =
+        Replayed::of(system, log, None, |it| (it.is_causal, it.width) = (is_causal, NonZero::new(1)));
+    let is_open = narrow.stop.is_some() && narrow.has_dropped_states;
+    ensure!(is_open || narrow.stop.is_none() == fits, "a wrong verdict of a narrow search", (log, &narrow));
+    let apart = Replayed::of(system, log, None, |it| (it.is_causal, it.ignores_queues) = (is_causal, true));
+    ensure!(!fits || apart.stop.is_none(), "a refusal without queues of what fits", (log, &apart));
 
     let steps: Vec<_> = found.execution.iter().map(|it| it.0).collect();
     ensure!(Configuration::after(system, &steps).is_some(), "an execution that does not run", (log, &found));

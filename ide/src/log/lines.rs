@@ -41,7 +41,7 @@ impl<R: BufRead> Lines<R> {
             let line = &mut self.kept[(self.number % KEPT_LINES) as usize];
             line.clear();
             let read = self.source.by_ref().take(MAX_LINE_BYTES as u64 + 1).read_until(b'\n', line);
-            match read.map_err(|cause| format!("It cannot be read: {}.", cause.kind()))? {
+            match read.map_err(|cause| format!("The log cannot be read: {}.", cause.kind()))? {
                 0 => return Ok(None),
                 length if length > MAX_LINE_BYTES => {
                     return Err("This line is longer than the limit of 1 MiB.".into());

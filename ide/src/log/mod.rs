@@ -4,27 +4,22 @@ mod conversations;
 mod lines;
 mod names;
 mod outcome;
+mod reader;
 
-use std::borrow::Cow;
 use std::io::BufRead;
+use std::num::NonZero;
 
-use kmc_checker::v2::replay::{Event, Obstacle, Options, Origin, Replay, Run, Stop};
-use kmc_checker::v2::{Budget, Limit, ParticipantId};
+use kmc_checker::v2::Budget;
+use kmc_checker::v2::replay::Options;
 use kmc_model::Model;
-use kmc_report::replay::{Narrator, Spelt, untaken};
-use kmc_report::text::{count, thousands};
-use kmc_report::words::Words;
-use kmc_syntax::names::quote;
-use serde_json::Value;
 
-use self::conversations::{Conversations, MAX_OPEN};
 pub use self::lines::FIELDS;
-use self::lines::Lines;
-use self::names::{Misfit, Names};
 pub use self::outcome::{Finding, Kind, Outcome, Verdict};
 
 /// What one conversation may hold, in bytes.
 pub const MAX_MEMORY: usize = 1 << 30;
+/// How many merges the first pass follows.
+const NARROW: usize = 32;
 
 #[derive(Clone, Default)]
 pub struct Settings {
@@ -34,11 +29,14 @@ pub struct Settings {
     pub group_by: Option<String>,
     /// Each log is an execution of its own.
     pub is_separate: bool,
+    /// Every log can be opened again, as a pipe cannot.
+    pub can_reread: bool,
 }
 
-type Found<T> = Result<T, Box<Finding>>;
-
 /// The model must be valid. `open` gives each of the `logs`, or a sentence that says why not.
+///
+/// Where workers share a queue, very many merges fit and nearly any will do. So a first pass follows a
+/// few, and can only accept. The second follows all. If they are too many, a third can only refuse.
 pub fn replay<R: BufRead>(
     model: &Model,
     logs: u32,
@@ -46,253 +44,22 @@ pub fn replay<R: BufRead>(
     settings: &Settings,
     budget: &Budget,
 ) -> Outcome {
-    let mut options = settings.options.clone();
-    options.is_causal |= logs > 1 && !settings.is_separate;
-    let mut reader = Reader {
-        model,
-        settings,
-        is_causal: options.is_causal,
-        names: Names::new(model),
-        replay: Replay::new(&model.system, options, budget),
-        has_acted: vec![false; model.participants.len()],
-        outcome: Outcome::default(),
+    let is_causal = settings.options.is_causal || (logs > 1 && !settings.is_separate);
+    let mut pass = |width, ignores_queues| {
+        let mut settings = settings.clone();
+        let options = &mut settings.options;
+        (options.is_causal, options.width, options.ignores_queues) = (is_causal, width, ignores_queues);
+        reader::pass(model, logs, &mut open, &settings, budget)
     };
-    let mut read = |logs: std::ops::Range<u32>| {
-        let log = |log| match open(log) {
-            Ok(source) => Ok(Log { index: log, lines: Lines::new(source), owner: None }),
-            Err(message) => Err(Finding::new(Kind::Unreadable, Origin { log, line: 0 }, message)),
-        };
-        reader.follow(&mut logs.map(log).collect::<Found<Vec<_>>>()?)
+    if !(is_causal && settings.can_reread) {
+        return pass(None, false).0;
+    }
+    let whole = match pass(NonZero::new(NARROW), false) {
+        (narrow, true) if matches!(narrow.verdict(), Verdict::Violation | Verdict::Unknown) => {
+            pass(None, false).0
+        }
+        (decided, _) => decided,
     };
-    let done =
-        if settings.is_separate { (0..logs).try_for_each(|log| read(log..log + 1)) } else { read(0..logs) };
-    let Reader { replay, outcome, .. } = reader;
-    let covers = settings.options.keeps_coverage && done.is_ok();
-    let untaken = covers.then(|| untaken(&Words::new(model), &replay.untaken(), |it| replay.follows(it)));
-    Outcome { finding: done.err(), untaken, ..outcome }
-}
-
-struct Log<R> {
-    index: u32,
-    lines: Lines<R>,
-    /// In a merge of several, whose it is.
-    owner: Option<ParticipantId>,
-}
-
-struct Reader<'a> {
-    model: &'a Model,
-    settings: &'a Settings,
-    is_causal: bool,
-    names: Names<'a>,
-    replay: Replay<'a>,
-    has_acted: Vec<bool>,
-    outcome: Outcome,
-}
-
-/// The one run, or with a field to group by, the many.
-struct Runs {
-    only: Run,
-    grouped: Conversations,
-}
-
-impl Reader<'_> {
-    /// Logs that belong together.
-    fn follow<R: BufRead>(&mut self, logs: &mut [Log<R>]) -> Found<()> {
-        self.replay.expect_events();
-        self.has_acted.fill(false);
-        let mut runs = Runs { only: self.replay.start(), grouped: Conversations::default() };
-        let mut done = match logs {
-            [only] => self.drain(only, &mut runs),
-            _ => self.merge(logs, &mut runs),
-        };
-        let Runs { mut only, grouped } = runs;
-        if self.settings.group_by.is_some() || self.settings.is_separate {
-            let more = if self.settings.group_by.is_some() { grouped.count() } else { 1 };
-            *self.outcome.conversations.get_or_insert(0) += more;
-        }
-        let end = Origin { log: logs[0].index, line: 0 };
-        let mut finish = |name: Option<&str>, run: &mut Run| {
-            self.replay.finish(run).map_err(|stop| self.stopped(stop, end, name))
-        };
-        done = done.and_then(|()| match grouped.count() {
-            0 => finish(None, &mut only),
-            _ => grouped.into_open().try_for_each(|(name, mut run)| finish(Some(&name), &mut run)),
-        });
-        self.outcome.execution = self.replay.execution(&only);
-        done.map_err(|mut finding| {
-            let Origin { log, line } = finding.origin;
-            let log = logs.iter().find(|it| it.index == log && line > 0);
-            finding.text = log.and_then(|log| log.lines.text(line));
-            finding
-        })
-    }
-
-    fn drain<R: BufRead>(&mut self, log: &mut Log<R>, runs: &mut Runs) -> Found<()> {
-        while self.read_event(log, false, runs)? {}
-        Ok(())
-    }
-
-    fn merge<R: BufRead>(&mut self, logs: &mut [Log<R>], runs: &mut Runs) -> Found<()> {
-        let mut unfinished = Vec::new();
-        for log in logs {
-            let has_more = self.read_event(log, true, runs)?;
-            unfinished.extend(has_more.then_some(log));
-        }
-        for silent in self.model.system.participants().filter(|it| !self.has_acted[it.index()]) {
-            self.replay.end_events_of(silent);
-        }
-        let held = |replay: &Replay, log: &Log<R>| log.owner.map(|it| replay.held(it));
-        while let Some(at) = (0..unfinished.len()).min_by_key(|&at| held(&self.replay, unfinished[at])) {
-            if !self.read_event(unfinished[at], true, runs)? {
-                unfinished.remove(at).owner.into_iter().for_each(|owner| self.replay.end_events_of(owner));
-            }
-        }
-        Ok(())
-    }
-
-    /// Gives the log's next event of someone followed to its run, and tells whether there was one.
-    #[inline]
-    fn read_event<R: BufRead>(&mut self, log: &mut Log<R>, has_owner: bool, runs: &mut Runs) -> Found<bool> {
-        let group_by = self.settings.group_by.as_deref();
-        loop {
-            let (line, text) = match log.lines.next() {
-                Ok(Some(next)) => next,
-                Ok(None) => return Ok(false),
-                Err(message) => {
-                    let origin = Origin { log: log.index, line: log.lines.number };
-                    return Err(Finding::new(Kind::Unreadable, origin, message));
-                }
-            };
-            let origin = Origin { log: log.index, line };
-            let unreadable = |message| Finding::new(Kind::Unreadable, origin, message);
-            let fields = lines::fields(text, group_by).map_err(unreadable)?;
-            let (participant, act) = match self.names.event(&fields, |it| self.replay.follows(it)) {
-                Ok(Some(event)) => event,
-                Ok(None) => {
-                    self.outcome.skipped += 1;
-                    continue;
-                }
-                Err(Misfit::Unreadable(message)) => return Err(unreadable(message)),
-                Err(Misfit::Stranger(message)) => {
-                    let name = group_by.and_then(|field| conversation(field, fields.group.as_ref()).ok());
-                    let run = name.as_ref().and_then(|name| runs.grouped.run(name)).unwrap_or(&runs.only);
-                    let mut finding = Finding::new(Kind::Violation, origin, message);
-                    finding.before = self.spelt(&run.last_events());
-                    finding.conversation = name.map(String::from);
-                    return Err(finding);
-                }
-            };
-            if has_owner && log.owner != Some(participant) {
-                log.owner = Some(self.new_owner(log.owner, participant, origin)?);
-            }
-            self.has_acted[participant.index()] = true;
-            self.outcome.events += 1;
-            let event = Event { participant, act, origin };
-            let Some(field) = group_by else {
-                let done = self.replay.give(&mut runs.only, event);
-                return done.map(|()| true).map_err(|stop| self.stopped(stop, origin, None));
-            };
-            let name = conversation(field, fields.group.as_ref()).map_err(unreadable)?;
-            let done = runs.grouped.give(&mut self.replay, &name, event);
-            done.map_err(|stop| self.stopped(stop, origin, Some(&name)))?;
-            if runs.grouped.open > MAX_OPEN {
-                let message = format!("More than {} are open at once.", count(MAX_OPEN, "conversation"));
-                return Err(Finding::new(Kind::Limit("conversations"), origin, message));
-            }
-            return Ok(true);
-        }
-    }
-
-    fn new_owner(
-        &self,
-        old: Option<ParticipantId>,
-        new: ParticipantId,
-        origin: Origin,
-    ) -> Found<ParticipantId> {
-        let words = Words::new(self.model);
-        let message = match old {
-            None if !self.has_acted[new.index()] => return Ok(new),
-            None => format!("An earlier log is {}'s too.", words.name(new)),
-            Some(old) => {
-                format!("This log is {}'s, and this event is {}'s.", words.name(old), words.name(new))
-            }
-        };
-        let mut finding = Finding::new(Kind::Unreadable, origin, message);
-        let help =
-            "Several logs are merged, one for each participant. If each is a whole run, use `--separate`.";
-        finding.explanation.help = Some(help.into());
-        Err(finding)
-    }
-
-    /// `read` is the line that was read last, or at the end none.
-    #[cold]
-    fn stopped(&self, stop: Stop, read: Origin, conversation: Option<&str>) -> Box<Finding> {
-        let limit = |name, message| Finding::new(Kind::Limit(name), read, message);
-        let mut finding = match stop {
-            Stop::Refused(refusal) => {
-                let narrator = self.narrator();
-                let mut explanation = narrator.explain(&refusal);
-                let helps = [self.missing_log(refusal.obstacle), explanation.help];
-                explanation.help = helps.into_iter().flatten().reduce(|one, other| format!("{one} {other}"));
-                Box::new(Finding {
-                    kind: if refusal.event.is_some() { Kind::Violation } else { Kind::Incomplete },
-                    origin: refusal.event.or(refusal.before.last().copied()).map_or(read, |it| it.origin),
-                    text: None,
-                    event: refusal.event.map(|event| narrator.spell(event)),
-                    conversation: None,
-                    explanation,
-                    before: self.spelt(&refusal.before),
-                })
-            }
-            Stop::Limit(Limit::Time) => limit("time", "Time ran out here.".into()),
-            Stop::Limit(Limit::Cancelled) => limit("cancelled", "The replay was stopped here.".into()),
-            Stop::Limit(Limit::Memory) => limit(
-                "memory",
-                "The states that fit, with the messages that wait in them, fill the memory allowed.".into(),
-            ),
-            _ => {
-                let most = thousands(self.settings.options.max_states as u64);
-                let mut finding = limit(
-                    "states",
-                    format!("The states that fit at this point are more than the limit of {most}."),
-                );
-                let help = "Log the silent steps, losses and crashes too, or raise `--max-states`.";
-                finding.explanation.help = Some(help.into());
-                finding
-            }
-        };
-        finding.conversation = conversation.map(String::from);
-        finding
-    }
-
-    fn narrator(&self) -> Narrator<'_> {
-        Narrator { words: Words::new(self.model), foreign: &self.names.foreign, is_causal: self.is_causal }
-    }
-
-    fn spelt(&self, events: &[Event]) -> Vec<(Origin, Spelt)> {
-        let narrator = self.narrator();
-        events.iter().map(|&event| (event.origin, narrator.spell(event))).collect()
-    }
-
-    /// A log that waits for someone who has not logged anything may well be one side's alone.
-    fn missing_log(&self, obstacle: Obstacle) -> Option<String> {
-        let (Obstacle::Unsent(id) | Obstacle::Alone(id) | Obstacle::Full(id)) = obstacle else { return None };
-        let partner = self.model.system.exchange(id)?.partner;
-        (!self.has_acted[partner.index()]).then(|| {
-            let name = Words::new(self.model).name(partner);
-            format!(
-                "No event so far is {name}'s. If it keeps no log, name those who do with `--participant`."
-            )
-        })
-    }
-}
-
-fn conversation<'v>(field: &str, value: Option<&'v Value>) -> Result<Cow<'v, str>, String> {
-    match value {
-        Some(Value::String(name)) => Ok(name.into()),
-        // A larger number would be rounded, and could then pass for another.
-        Some(Value::Number(number)) if !number.is_f64() => Ok(number.to_string().into()),
-        Some(_) => Err(format!("{} must be a string, or a whole number of 64 bits.", quote(field))),
-        None => Err(format!("This event has no {} to tell its conversation.", quote(field))),
-    }
+    let apart = (whole.verdict() == Verdict::Unknown).then(|| pass(None, true).0);
+    apart.filter(|it| matches!(it.verdict(), Verdict::Violation | Verdict::Unreadable)).unwrap_or(whole)
 }

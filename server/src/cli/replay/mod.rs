@@ -92,7 +92,7 @@ pub fn run(args: &Args) -> io::Result<Exit> {
     };
     let open = |log: u32| {
         let path = &args.logs[log as usize];
-        let unreadable = |cause| format!("It cannot be read: {}.", output::reason(&cause));
+        let unreadable = |cause| format!("The log cannot be read: {}.", output::reason(&cause));
         let source: Box<dyn Read> = if input::is_stdin(path) {
             Box::new(io::stdin())
         } else {
@@ -149,7 +149,10 @@ fn settings(args: &Args, model: &Model) -> Result<Settings, Exit> {
     options.is_complete = args.complete;
     options.keeps_coverage = args.coverage;
     options.max_states = args.max_states.get();
-    Ok(Settings { options, group_by: args.group_by.clone(), is_separate: args.separate })
+    // On some systems `/dev/stdin` passes for the file behind it, and opens where the last read stopped.
+    let can_reread =
+        args.logs.iter().all(|path| !input::is_stdin(path) && !path.starts_with("/dev") && path.is_file());
+    Ok(Settings { options, group_by: args.group_by.clone(), is_separate: args.separate, can_reread })
 }
 
 fn field(name: &str) -> Result<String, &'static str> {
