@@ -27,6 +27,7 @@ mod policy;
 mod properties;
 mod replay;
 mod replay_walks;
+mod rust;
 mod sarif;
 mod saving;
 mod scm;

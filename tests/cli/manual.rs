@@ -1,6 +1,7 @@
 //! The manual's examples do what it says. `INSTA_UPDATE=always` rewrites the tutorial's outputs.
 
 use crate::common::{Folder, check, root};
+use crate::rust::compiler::execute;
 
 /// The text with each fenced block's body replaced, given what follows its opening fence.
 fn with_blocks(page: &str, mut body: impl FnMut(&str, &str) -> String) -> String {
@@ -11,14 +12,25 @@ fn with_blocks(page: &str, mut body: impl FnMut(&str, &str) -> String) -> String
     page.split("```").enumerate().map(piece).collect::<Vec<_>>().join("```")
 }
 
-/// A block `kmc NAME` or `json NAME` is a file, and a block `console` is a command with its output.
+/// A block `kmc NAME`, `json NAME` or `rust NAME` is a file, and a block `console` is a command with
+/// its output. Rust without a name is a part of the example crate.
 fn holds_its_outputs(name: &str, least_commands: usize) {
     let path = root().join(name);
     let (page, folder) = (std::fs::read_to_string(&path).unwrap(), Folder::with(&[] as &[(&str, &str)]));
+    std::fs::create_dir(folder.path().join("src")).unwrap();
     let mut commands = 0;
     let fresh = with_blocks(&page, |info, text| {
-        if let Some(file) = info.strip_prefix("kmc ").or(info.strip_prefix("json ")) {
+        if let Some(file) = ["kmc ", "json ", "rust "].iter().find_map(|it| info.strip_prefix(it)) {
             std::fs::write(folder.path().join(file), text).unwrap();
+        } else if info == "rust" {
+            let bare = |text: &str| text.lines().map(str::trim).collect::<String>();
+            assert!(bare(include_str!("../../examples/tokio/src/main.rs")).contains(&bare(text)), "{text}");
+        } else if let Some(rest) = text.strip_prefix("$ cargo run -q").filter(|_| info == "console") {
+            let (rest, mut ran) = (rest.lines().next().unwrap(), execute(&folder, "src/main.rs"));
+            if let Some(file) = rest.strip_prefix(" > ") {
+                std::fs::write(folder.path().join(file), std::mem::take(&mut ran.stdout)).unwrap();
+            }
+            return format!("$ cargo run -q{rest}\n{}{}", ran.stdout, ran.stderr);
         } else if info == "console" {
             let line = text.lines().next().unwrap();
             let ran = folder.run(&line.strip_prefix("$ kmc-lsp ").unwrap().split(' ').collect::<Vec<_>>());
@@ -42,7 +54,7 @@ fn the_tutorial_shows_what_its_commands_print() {
 
 #[test]
 fn the_page_on_code_shows_what_its_commands_print() {
-    holds_its_outputs("docs/code.md", 4);
+    holds_its_outputs("docs/code.md", 7);
 }
 
 #[test]

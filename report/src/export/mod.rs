@@ -4,6 +4,7 @@ pub mod dot;
 pub mod mermaid;
 pub mod parts;
 pub mod promela;
+pub mod rust;
 pub mod scm;
 pub mod svg;
 

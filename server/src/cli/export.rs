@@ -9,14 +9,13 @@ use clap::{ValueEnum, ValueHint};
 use kmc_checker::v2::{ParticipantId, Queue};
 use kmc_model::{Lowered, Model};
 use kmc_report::chart::Chart;
-use kmc_report::export::{dot, mermaid, promela, scm, svg};
+use kmc_report::export::{dot, mermaid, promela, rust, scm, svg};
 use kmc_report::print::{self, Style};
-use kmc_report::text::{count, list, plain};
+use kmc_report::text::{count, list};
 use kmc_report::{Report, Status};
 
 use super::args::{Reading, Search, bound};
 use super::exit::Exit;
-use super::output::YELLOW;
 use super::variation::Variation;
 use super::{choreography, description, input, interrupt, json, output, search, text};
 use crate::save;
@@ -53,6 +52,9 @@ pub struct Args {
     /// With types, machines, dot or mermaid: write this participant alone
     #[arg(long, value_name = "NAME", conflicts_with = "counterexample")]
     participant: Option<String>,
+    /// With rust: write the module even if the system is not proved safe
+    #[arg(long)]
+    force: bool,
     /// Which protocol to write, where the file has several
     #[arg(long, value_name = "NAME")]
     protocol: Option<String>,
@@ -84,6 +86,8 @@ enum Target {
     Svg,
     /// The expanded system with its verdict, for other tools
     Json,
+    /// A Rust module with typed endpoints on tokio, and monitors
+    Rust,
 }
 
 /// An error has been reported already, and only its status is left.
@@ -149,6 +153,7 @@ fn export(args: &Args) -> Step<String> {
             let proved = proved_capacities(&lowered, model, &report, args)?;
             Ok(description::text(&lowered.sources, model, &report, &proved))
         }
+        Target::Rust => rust_module(&lowered, model, args),
         Target::Promela => {
             let bound = args.bound.map_or_else(|| least_bound(&lowered, model, args), Ok)?;
             partial(promela::system(model, bound), promela::left_out(model))
@@ -161,7 +166,7 @@ fn export(args: &Args) -> Step<String> {
 fn partial(text: Result<String, impl std::fmt::Display>, left_out: Option<String>) -> Step<String> {
     let text = text.map_err(output::error)?;
     if let Some(left_out) = left_out {
-        output::write_aside(&format!("{YELLOW}warning{YELLOW:#}: {}\n", plain(&left_out)));
+        output::warning(left_out);
     }
     Ok(text)
 }
@@ -169,8 +174,14 @@ fn partial(text: Result<String, impl std::fmt::Display>, left_out: Option<String
 /// A flag that would be ignored is a mistake.
 fn check_flags(args: &Args) -> Step<()> {
     use Target::*;
-    let flags: [(_, _, &[_]); 4] = [
+    if args.minimise && args.to == Rust {
+        return Err(output::error(
+            "`--minimise` does not go with `--to rust`, whose states must keep their values",
+        ));
+    }
+    let flags: [(_, _, &[_]); 5] = [
         ("--portable", args.portable, &[Machines]),
+        ("--force", args.force, &[Rust]),
         ("--bound", args.bound.is_some(), &[Promela]),
         ("--counterexample", args.counterexample.is_some(), &[Mermaid, Svg]),
         ("--participant", args.participant.is_some(), &[Types, Machines, Dot, Mermaid]),
@@ -228,6 +239,20 @@ fn verdict(lowered: &Lowered, model: &Model, args: &Args) -> Step<Report> {
     if interrupt::happened() { Err(Exit::Interrupted) } else { Ok(report) }
 }
 
+fn rust_module(lowered: &Lowered, model: &Model, args: &Args) -> Step<String> {
+    let report = verdict(lowered, model, args)?;
+    if report.status != Status::Safe {
+        let found = format!("the system is not proved safe ({})", report.summary);
+        if !args.force {
+            output::error(format_args!("{found}; `check` shows why, and `--force` writes the module anyway"));
+            return Err(report.status.into());
+        }
+        output::warning(found);
+    }
+    let proved = proved_capacities(lowered, model, &report, args)?;
+    rust::system(&lowered.sources, model, &report, &proved).map_err(output::error)
+}
+
 fn proved_capacities(
     lowered: &Lowered,
     model: &Model,
@@ -240,8 +265,8 @@ fn proved_capacities(
     }
     Ok(proved.unwrap_or_else(|limit| {
         let limit = json::limit_name(limit);
-        output::write_aside(&format!(
-            "{YELLOW}warning{YELLOW:#}: the search for capacities ran out of {limit}, so the queues stay as declared\n"
+        output::warning(format_args!(
+            "the search for capacities ran out of {limit}, so the queues stay as declared"
         ));
         BTreeMap::new()
     }))

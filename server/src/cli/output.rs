@@ -56,6 +56,10 @@ pub fn error(message: impl Display) -> Exit {
     Exit::Invalid
 }
 
+pub fn warning(message: impl Display) {
+    write_aside(&format!("{YELLOW}warning{YELLOW:#}: {}\n", plain(&message.to_string())));
+}
+
 /// The end of a run whose output could not be written.
 pub fn failed(cause: io::Error) -> Exit {
     match cause.kind() {
