@@ -109,6 +109,12 @@ pub enum Rule {
     SameMarks,
     /// Counterparts have the same options, and may crash alike.
     SameDeclarations,
+    /// The rest are of synchronisability. A message that its phase leaves unread blocks its channel.
+    Blocking,
+    /// A knot fits no phase if someone in it sends after a receive.
+    Answers,
+    /// A knot holds the earlier phases that lie between its ends.
+    EarlierPhases,
 }
 
 impl Rule {

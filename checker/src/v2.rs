@@ -3,7 +3,9 @@
 pub use crate::budget::{Budget, Cancel, Limit};
 pub use crate::check::{Memo, Options, Progress, capacities, check, least_capacity};
 pub use crate::outcome::{AssertionResult, Finding, Outcome, Problem, Proof, Stats, Verdict};
-pub use crate::properties::{Answer, Flaw, Property, Table, Witness, properties};
+pub use crate::properties::{
+    Answer, Flaw, Knot, Property, Reordering, Table, Witness, properties, reorderings,
+};
 pub use crate::step::{Configuration, Step};
 pub use crate::symmetry::{Obstacle, asymmetry};
 pub use crate::system::{

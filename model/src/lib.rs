@@ -31,7 +31,7 @@ use std::path::PathBuf;
 pub use include::{Include, includes};
 pub use kmc_syntax::scribble::is_name as is_scribble_name;
 pub use loader::{Loader, NoFiles};
-pub use minimise::{Merger, minimise};
+pub use minimise::{Merger, bisimilar_blocks, minimise};
 pub use model::{Constant, Declaration, Feature, Flaw, Member, Named, Subject};
 pub use model::{Expected, Lowered, Model, Notation, Participant, StateSource, TransitionSource};
 pub use overrides::Overrides;

@@ -7,6 +7,7 @@ pub mod export;
 pub mod print;
 pub mod properties;
 pub mod quotes;
+pub mod reordering;
 pub mod replay;
 mod summary;
 pub mod text;

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use kmc_checker::v2::{Extension, Flaw, ParticipantId, Property, Table, TransitionId, Witness};
+use kmc_checker::v2::{Extension, Flaw, ParticipantId, Property, Reordering, Table, TransitionId, Witness};
 use kmc_model::Model;
 
 use super::chart::Chart;
+use super::reordering;
 use super::words::Words;
 use super::{Limits, what_ran_out};
 
@@ -47,21 +48,27 @@ pub struct Grid {
     pub fixed: Vec<(&'static str, Option<bool>)>,
     /// Such as `k = 1` and `k = 2–8`: neighbouring bounds with the same answers share a column.
     pub columns: Vec<String>,
-    /// The other properties and then k-MC, each with an answer for each column.
+    /// The other properties, k-MC and any reorderings, each with an answer for each column.
     pub rows: Vec<(&'static str, Vec<Option<bool>>)>,
 }
 
 impl Grid {
-    pub fn new(table: &Table) -> Self {
+    /// `reorderings` has one for each bound, or none if they are not to be shown.
+    pub fn new(table: &Table, reorderings: &[Reordering]) -> Self {
         let (bounded, fixed): (Vec<&Property>, Vec<_>) =
             Property::ALL.iter().partition(|p| p.depends_on_bound());
-        let named = bounded.iter().map(|&property| (names(*property).1, std::slice::from_ref(property)));
-        let rows: Vec<_> = named.chain([("k-MC", &COMPATIBLE[..])]).collect();
-        let columns = runs(table, |k| rows.iter().map(|row| table.holds(row.1, k)).collect::<Vec<_>>());
-        let across = |row: usize| columns.iter().map(|(_, answers)| answers[row]).collect();
+        let column = |k: u32| {
+            let own = bounded.iter().map(|&&property| (names(property).1, table.holds(&[property], k)));
+            let further = reorderings.iter().filter(|it| it.bound == k).flat_map(reordering::rows);
+            let further = further.map(|row| (row.name, row.holds));
+            own.chain([("k-MC", table.holds(&COMPATIBLE, k))]).chain(further).collect::<Vec<_>>()
+        };
+        let columns = runs(table, column);
+        let across = |row: usize| columns.iter().map(|(_, answers)| answers[row].1).collect();
+        let first = columns.first().map_or(&[][..], |(_, answers)| answers);
         Self {
             fixed: fixed.iter().map(|&&property| (names(property).1, table.holds(&[property], 0))).collect(),
-            rows: rows.iter().enumerate().map(|(index, row)| (row.0, across(index))).collect(),
+            rows: first.iter().enumerate().map(|(index, row)| (row.0, across(index))).collect(),
             columns: columns.iter().map(|(bounds, _)| bounds_text(bounds)).collect(),
         }
     }
@@ -108,7 +115,7 @@ pub fn consequences(table: &Table, limits: &Limits) -> Vec<String> {
         }
         None if is_csa => sentences.push(
             "The paper's theorems need k-OBI, k-CIBI and k-exhaustivity at one bound, so this table \
-             does not settle whether the system is safe or existentially bounded."
+             does not settle whether the system is safe."
                 .into(),
         ),
         None => {

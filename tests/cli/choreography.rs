@@ -1,8 +1,52 @@
 //! `kmc-lsp export --to scribble`.
 
-use crate::common::{run_on, shared};
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::common::{Folder, run_on, shared};
 
 const EXPORT: [&str; 3] = ["export", "--to", "scribble"];
+
+/// The name and the text of each safe system of the corpus that can run synchronously.
+fn synchronous_systems() -> Option<Vec<(String, Vec<u8>)>> {
+    let corpus = shared("corpus")?;
+    let read = |name: &str| std::fs::read_to_string(corpus.join(name)).unwrap();
+    let is_wanted = |entry: &Value| entry["verdict"] == "safe" && entry["synchronous"] == true;
+    let files: BTreeMap<String, Value> = serde_json::from_str(&read("expected.json")).unwrap();
+    let files = files.into_iter().filter(|it| is_wanted(&it.1));
+    let mut systems: Vec<_> =
+        files.map(|(name, _)| (name.clone(), std::fs::read(corpus.join(name)).unwrap())).collect();
+    for (number, line) in (1..).zip(read("generated.jsonl").lines()) {
+        let entry: Value = serde_json::from_str(line).unwrap();
+        systems.extend(
+            is_wanted(&entry).then(|| (format!("line {number}"), entry["text"].as_str().unwrap().into())),
+        );
+    }
+    Some(systems)
+}
+
+#[test]
+fn nine_in_ten_synchronous_systems_are_safe_protocols() {
+    let Some(systems) = synchronous_systems() else { return };
+    let mut refused = Vec::new();
+    for (name, text) in &systems {
+        let folder = Folder::with(&[("a.kmc", text)]);
+        let ran = folder.run(&[&EXPORT[..], &["a.kmc", "-o", "a.scr"]].concat());
+        if ran.status == 0 {
+            assert_eq!(
+                folder.run(&["check", "--format", "json", "a.scr"]).json()["verdict"],
+                "safe",
+                "{name}"
+            );
+        } else {
+            assert!(ran.status == 1 && ran.stderr.contains("whichever comes first"), "{name}: {ran:?}");
+            refused.push(&name[..]);
+        }
+    }
+    assert_eq!((systems.len(), &refused[..]), (73, &["cases/two-clients.kmc", "line 79"][..]));
+    assert!(refused.len() * 10 <= systems.len());
+}
 
 #[test]
 fn a_slip_among_six_services_is_the_obstacle_and_once_mended_each_message_is_written_once() {

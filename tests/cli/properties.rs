@@ -101,6 +101,31 @@ fn json_is_for_the_one_bound() {
 }
 
 #[test]
+fn synchronisability_has_a_witness_and_the_existential_bounds_follow() {
+    let fields = ["synchronisable", "existentially_bounded", "existentially_stable_bounded"];
+    for (bound, expected) in [("1", [false; 3]), ("3", [false, true, true]), ("4", [true; 3])] {
+        let (status, line) = answers(TWO_AT_A_TIME, &["--bound", bound]);
+        assert_eq!((status, fields.map(|it| line[it].as_bool().unwrap())), (0, expected), "{line}");
+        assert_eq!(fields.map(|it| line["witnesses"].get(it).is_none()), expected);
+    }
+    let (_, line) = answers("P: Q!a; Q?c; Q!b; Q?d; end\nQ: P!c; P!d; P?a; P?b; end\n", &["--bound", "1000"]);
+    let message = line["witnesses"]["synchronisable"]["message"].as_str().unwrap();
+    assert!(message.contains("But P reads `c` before it sends `b`"), "{line}");
+}
+
+#[test]
+fn synchronisability_that_runs_out_leaves_the_status_alone() {
+    let clients: String = (0..12).map(|i| format!("C{i}: rec x . S!ask; S?reply; x\n")).collect();
+    let rounds: String = (0..12).map(|i| format!("C{i}?ask; C{i}!reply; ")).collect();
+    let system = format!(
+        "S: rec x . {{L!a; {rounds}x, M!a; {rounds}x}}\nL: rec x . S?a; x\nM: rec x . S?a; x\n{clients}"
+    );
+    let (status, line) = answers(&system, &["--bound", "1", "--memory-limit", "40"]);
+    assert_eq!((status, &line["limit"], &line["synchronisable"]), (0, &Value::Null, &Value::Null), "{line}");
+    assert_eq!(line["synchronisable_limit"], "memory");
+}
+
+#[test]
 fn a_directed_system_needs_no_room_for_its_interleavings() {
     let (status, line) = answers(&pipeline(200), &["--bound", "3", "--memory-limit", "8"]);
     assert_eq!((status, &line["witnesses"]), (0, &json!({})), "{line}");

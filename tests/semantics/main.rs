@@ -5,6 +5,9 @@ mod blame;
 mod common;
 mod declared;
 mod declared_truths;
+#[path = "../../checker/tests/differential/executions.rs"]
+#[allow(dead_code)]
+mod executions;
 mod exports;
 #[path = "../../bench/peers/families.rs"]
 mod families;
@@ -15,6 +18,7 @@ mod graphs;
 mod growing;
 mod growth;
 mod hidden;
+mod key_examples;
 mod labels;
 mod merging;
 mod minimising;

@@ -8,6 +8,7 @@ mod chain;
 mod independence;
 mod liveness;
 mod reachability;
+mod reordering;
 mod settled;
 mod shape;
 mod space;
@@ -17,6 +18,7 @@ mod walk;
 use std::ops::RangeInclusive;
 
 pub use self::answer::{Answer, Flaw, Property, Table, Witness};
+pub use self::reordering::{Knot, Reordering, reorderings};
 use self::settled::{Answers, Row, Set};
 use self::space::Space;
 use crate::budget::{Budget, Limit};

@@ -3,11 +3,13 @@
 //! `KMC_SYSTEMS` sets how many systems to try and `KMC_SEED` which ones.
 
 mod bounds;
+mod executions;
 mod explanations;
 mod findings;
 mod generate;
 mod properties;
 mod reference;
+mod reordering;
 mod unbounded;
 
 use std::collections::BTreeMap;

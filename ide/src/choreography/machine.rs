@@ -1,9 +1,9 @@
 //! A participant's automaton with its equivalent states merged, so that branches which go on alike meet.
 
-use kmc_checker::v2::{Direction, MessageId, ParticipantId, Place, StateKind, System, TransitionId};
+use kmc_checker::v2::{Direction, MessageId, ParticipantId, Place, StateId, StateKind, System, TransitionId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::effort::Effort;
+use super::effort::{Effort, STORED};
 use super::obstacle::Attempt;
 
 /// A position in [`Machine::states`].
@@ -56,10 +56,10 @@ impl Machine {
                 Move { label, to: it.to.index(), source }
             }));
         }
-        let places =
-            (0..automaton.states).map(|it| Place { participant, state: kmc_checker::v2::StateId(it) });
+        let places = (0..automaton.states).map(|it| Place { participant, state: StateId(it) });
         let is_idle = |place: Place| automaton.kind(place.state) == StateKind::Idle;
-        let classes = classes(&moves, places.clone().map(|it| usize::from(is_idle(it))).collect(), effort)?;
+        effort.spend(STORED * automaton.transitions.len())?;
+        let classes = classes(&moves, &Vec::from_iter(places.clone().map(|it| u32::from(is_idle(it)))));
         let mut states = Vec::new();
         for (source, mut moves) in places.zip(moves) {
             if classes[source.state.index()] == states.len() {
@@ -107,21 +107,16 @@ impl Machine {
     }
 }
 
-/// Refines `classes` to bisimilarity. They are numbered in the order of their first states.
-fn classes(moves: &[Vec<Move>], mut classes: Vec<usize>, effort: &Effort) -> Attempt<Vec<usize>> {
-    loop {
-        let (mut numbers, mut refined) = (FxHashMap::default(), Vec::new());
-        for (moves, &class) in moves.iter().zip(&classes) {
-            effort.spend(4 + moves.len())?;
-            let mut offers: Vec<_> = moves.iter().map(|it| (it.label, classes[it.to])).collect();
-            offers.sort_unstable();
-            offers.dedup();
-            let next = numbers.len();
-            refined.push(*numbers.entry((class, offers)).or_insert(next));
-        }
-        if refined == classes {
-            return Ok(classes);
-        }
-        classes = refined;
+/// By state, its class of bisimilar ones. They are numbered in the order of their first states.
+fn classes(moves: &[Vec<Move>], colours: &[u32]) -> Vec<usize> {
+    let (mut labels, mut edges, mut numbers) = (FxHashMap::default(), Vec::new(), FxHashMap::default());
+    for (from, step) in (0..).zip(moves).flat_map(|(from, moves)| moves.iter().map(move |it| (from, it))) {
+        let new = labels.len() as u32;
+        edges.push((from, *labels.entry(step.label).or_insert(new), step.to as u32));
     }
+    let number = |block: u32| {
+        let new = numbers.len();
+        *numbers.entry(block).or_insert(new)
+    };
+    kmc_model::bisimilar_blocks(colours, &edges).into_iter().map(number).collect()
 }

@@ -13,10 +13,10 @@ const MAX_NAME: usize = 40;
 const STYLE: &str = r#"  graph [fontname="sans-serif", nodesep=0.25, ranksep=0.28, ordering=out];
   node [fontname="sans-serif", fontsize=11, shape=box, width=0, height=0, margin="0.1,0.06"];
   edge [arrowsize=0.7];
-  start [shape=point, width=0.12];
+  start [shape=point, width=0.12, height=0.12];
 "#;
 const CHOICE: &str = "shape=hexagon, margin=\"0.02,0.03\"";
-const END: &str = "shape=point, width=0.1, peripheries=2";
+const END: &str = "shape=point, width=0.1, height=0.1, peripheries=2";
 
 pub(super) fn draw(model: &Model, graph: &Graph) -> String {
     let (words, text) = (Words::new(model), format!("digraph protocol {{\n{STYLE}  start -> n{START};\n"));

@@ -60,6 +60,26 @@ fn nobody_waits_for_ever_behind_a_loop_of_others() {
     assert!(body(text).contains("a A>B; c D>C;") || body(text).contains("c D>C; a A>B;"), "{}", body(text));
 }
 
+#[test]
+fn groups_that_talk_no_more_and_conversations_in_any_order_are_blocks_of_a_par() {
+    assert_eq!(
+        body("A: C!go; rec x . B!a; x\nB: rec x . A?a; x\nC: A?go; rec x . D!c; x\nD: rec x . C?c; x"),
+        "go A>C; par { rec Loop { a A>B; continue Loop; } } and { rec Loop_2 { c C>D; continue Loop_2; } }"
+    );
+    assert_eq!(
+        body(
+            "Boss: rec round . Log!begin; par i: 1..2 {W[i]!job; W[i]?done}; round\n\
+             W[i: 1..2]: rec x . Boss?job; Boss!done; x\nLog: rec x . Boss?begin; x"
+        ),
+        "rec Round { begin Boss>Log; par { job Boss>W_1; done W_1>Boss; } and { job Boss>W_2; done W_2>Boss; } \
+         continue Round; }"
+    );
+    assert_eq!(
+        body("Log: rec x . {A?a; x, B?b; x}\nA: rec x . Log!a; x\nB: rec x . Log!b; x"),
+        "par { rec Loop { a A>Log; continue Loop; } } and { rec Loop_2 { b B>Log; continue Loop_2; } }"
+    );
+}
+
 /// Two participants that walk a graph in which every state leads to every other.
 fn tangle(states: usize) -> String {
     let machine = |partner: &str| {
@@ -112,6 +132,17 @@ fn declarations_are_kept_or_their_loss_is_said() {
         omissions[0],
         "The protocol leaves out `A?never` in B and `A?b` in C, which no execution takes."
     );
+}
+
+#[test]
+fn a_limit_on_crashes_is_left_out() {
+    let found = export("unreliable W (at most 1)\nA: W[1]!a; W[2]!a; end\nW[i: 1..2]: A?a; end").unwrap();
+    assert!(
+        found.scribble.contains("// kmc: unreliable W_1\n// kmc: unreliable W_2\n"),
+        "{}",
+        found.scribble
+    );
+    assert_eq!(found.omissions, ["The protocol does not limit how many may crash."]);
 }
 
 #[test]
@@ -261,13 +292,8 @@ fn generated_systems_run_as_their_protocols_do() {
                 ];
                 let table = kmc_checker::properties(&candidate, &wanted, 1..=1, &Default::default());
                 let is_easy = reference::is_session(&candidate) && table.holds(&wanted, 1) == Some(true);
-                let is_known = obstacle.kind == Kind::Behaviour
-                    && (!obstacle.message.contains("read back") || obstacle.message.contains("Parallel"));
-                assert!(
-                    is_known && (!is_easy || obstacle.message.contains("Parallel")),
-                    "{}\n{text}",
-                    obstacle.message
-                );
+                let is_known = obstacle.kind == Kind::Behaviour && !obstacle.message.contains("read back");
+                assert!(is_known && !is_easy, "{}\n{text}", obstacle.message);
             }
         }
     }

@@ -16,6 +16,7 @@ use kmc_checker::v2::{Action, Automaton, ParticipantId, Place, StateId, Term, Tr
 use rustc_hash::FxHashMap;
 
 use crate::{Model, Participant};
+pub use partition::blocks as bisimilar_blocks;
 
 /// What is left of one participant.
 pub struct Merger {

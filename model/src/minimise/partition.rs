@@ -20,7 +20,7 @@ struct Partition {
 }
 
 /// By state, the number of its block. States of different colours are never together.
-pub(super) fn blocks(colours: &[u32], edges: &[Edge]) -> Vec<u32> {
+pub fn blocks(colours: &[u32], edges: &[Edge]) -> Vec<u32> {
     let (mut incoming, mut labels) = (vec![Vec::new(); colours.len()], vec![Vec::new(); colours.len()]);
     // How many edges with a label lead from a state into a block, as far as the news has been told.
     let mut counts = FxHashMap::<Edge, u32>::default();

@@ -6,14 +6,14 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
-use kmc_checker::v2::{Answer, Property, Table, Witness};
+use kmc_checker::v2::{Answer, Budget, Cancel, Property, Reordering, Table, TransitionId, Witness};
 use kmc_model::Model;
 use kmc_report::properties::{
     Grid, action_prefix, bounds_text, cell, chart, consequences, explanation, names, runs,
 };
 use kmc_report::text::{clip, count, pad, plain, width};
 use kmc_report::words::Words;
-use kmc_report::{Limits, Report};
+use kmc_report::{Limits, Report, reordering};
 use kmc_syntax::source::FileId;
 use serde::Serialize;
 
@@ -26,6 +26,8 @@ use super::{input, interrupt, json, output, text};
 /// How many steps, and how many columns for each, a trace on one line shows.
 const MAX_BRIEF_STEPS: usize = 24;
 const MAX_STEP_COLUMNS: usize = 80;
+/// Synchronisability has no reduction to keep its search small, so it gets only this part of the limits.
+const REORDERING_SHARE: u32 = 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -62,13 +64,14 @@ struct Line<'a> {
     #[serde(flatten)]
     answers: BTreeMap<&'static str, Option<bool>>,
     limit: Option<&'static str>,
+    synchronisable_limit: Option<&'static str>,
     witnesses: BTreeMap<&'static str, Shown<'a>>,
 }
 
 #[derive(Serialize)]
 struct Shown<'a> {
     message: String,
-    trace: json::Trace<'a, kmc_checker::v2::TransitionId>,
+    trace: json::Trace<'a, TransitionId>,
 }
 
 pub fn run(args: &Args) -> io::Result<Exit> {
@@ -105,16 +108,22 @@ pub fn run(args: &Args) -> io::Result<Exit> {
                 continue;
             }
         };
+        let reorderings = kmc_checker::v2::reorderings(&model.system, &table, &share(&limits, &cancel));
         match args.format {
-            Format::Text => output::write_styled(&as_text(model, &table, &limits))?,
+            Format::Text => output::write_styled(&as_text(model, &table, &reorderings, &limits))?,
             Format::Json => json::write_line(
                 output::Stream,
-                &as_json(sources.file(FileId(0)).path.to_string_lossy(), model, &table),
+                &as_json(sources.file(FileId(0)).path.to_string_lossy(), model, &table, &reorderings[0]),
             )?,
         }
         exit = exit.max(if table.limit().is_some() { Exit::Unknown } else { Exit::Success });
     }
     Ok(exit)
+}
+
+fn share(limits: &Limits, cancel: &Cancel) -> Budget {
+    let memory = limits.memory.map(|bytes| bytes / REORDERING_SHARE as usize);
+    Budget::new(limits.time.map(|time| time / REORDERING_SHARE), memory, cancel.clone())
 }
 
 fn witness(table: &Table, property: Property, bound: u32) -> Option<&Witness> {
@@ -124,34 +133,48 @@ fn witness(table: &Table, property: Property, bound: u32) -> Option<&Witness> {
     }
 }
 
-fn as_json<'a>(file: Cow<'a, str>, model: &'a Model, table: &'a Table) -> Line<'a> {
+fn as_json<'a>(
+    file: Cow<'a, str>,
+    model: &'a Model,
+    table: &'a Table,
+    reordering: &'a Reordering,
+) -> Line<'a> {
     let (bound, words) = (*table.bounds.end(), Words::new(model));
     let shown = |property| {
         let witness = witness(table, property, bound)?;
         let (message, trace) = (explanation(&words, property, witness), json::Trace(model, &witness.trace));
         Some((names(property).0, Shown { message, trace }))
     };
+    let answers = Property::ALL.map(|property| (names(property).0, table.holds(&[property], bound)));
+    let further = reordering::witnesses(&words, reordering).into_iter();
+    let further =
+        further.map(|it| (it.field, Shown { message: it.message, trace: json::Trace(model, it.trace) }));
     Line {
         file,
         protocol: model.name.as_deref(),
         bound,
-        answers: Property::ALL.map(|property| (names(property).0, table.holds(&[property], bound))).into(),
+        answers: answers
+            .into_iter()
+            .chain(reordering::rows(reordering).map(|it| (it.field, it.holds)))
+            .collect(),
         limit: table.limit().map(json::limit_name),
-        witnesses: Property::ALL.into_iter().filter_map(shown).collect(),
+        synchronisable_limit: reordering.knot.as_ref().err().copied().map(json::limit_name),
+        witnesses: Property::ALL.into_iter().filter_map(shown).chain(further).collect(),
     }
 }
 
 /// The table comes last, where it stays in view however long the witnesses are.
-fn as_text(model: &Model, table: &Table, limits: &Limits) -> String {
+fn as_text(model: &Model, table: &Table, reorderings: &[Reordering], limits: &Limits) -> String {
     let heading = model.name.as_deref().map(|name| format!("{BOLD}{}{BOLD:#}\n\n", plain(name)));
-    let follows: String =
-        consequences(table, limits).iter().map(|sentence| format!("{sentence}\n")).collect();
+    let sentences = [consequences(table, limits), reordering::remarks(reorderings)].concat();
+    let follows: String = sentences.iter().map(|sentence| format!("{sentence}\n")).collect();
     let gap = if heading.is_some() { "\n" } else { "" };
     format!(
-        "{}{}{}\n{follows}{gap}",
+        "{}{}{}{}\n{follows}{gap}",
         heading.unwrap_or_default(),
         witnesses(model, table),
-        grid(&Grid::new(table))
+        knots(model, table, reorderings),
+        grid(&Grid::new(table, reorderings))
     )
 }
 
@@ -176,7 +199,7 @@ fn witnesses(model: &Model, table: &Table) -> String {
             if let Some((_, other)) = same {
                 text += &format!("  The execution is the one shown for {other}.\n");
             } else if index > 0 {
-                text += &format!("  After {}.\n", briefly(&words, witness));
+                text += &format!("  After {}.\n", briefly(&words, &witness.trace));
             } else if let Some(chart) = chart(model, witness) {
                 text += &text::indented(&chart);
                 drawn.push((witness, title));
@@ -187,9 +210,24 @@ fn witnesses(model: &Model, table: &Table) -> String {
     text
 }
 
-fn briefly(words: &Words, witness: &Witness) -> String {
+/// The first gets a chart.
+fn knots(model: &Model, table: &Table, reorderings: &[Reordering]) -> String {
+    let (words, mut text) = (Words::new(model), String::new());
+    let knot = |k: u32| reorderings[(k - table.bounds.start()) as usize].knot.as_ref().ok()?.as_ref();
+    for (bounds, knot) in runs(table, knot).into_iter().filter_map(|(bounds, knot)| Some((bounds, knot?))) {
+        let chart = reordering::chart(model, knot).filter(|_| text.is_empty());
+        let (bounds, why) = (bounds_text(&bounds), reordering::explanation(&words, knot));
+        text += &format!("{RED}no{RED:#}{BOLD}: k-synchronisable at {bounds}{BOLD:#}\n  {why}\n");
+        text += &chart
+            .map_or_else(|| format!("  After {}.\n", briefly(&words, &knot.trace)), |it| text::indented(&it));
+        text += "\n";
+    }
+    text
+}
+
+fn briefly(words: &Words, trace: &[TransitionId]) -> String {
     let step = |&id| clip(&(action_prefix(words, id) + words.spelling(id)), MAX_STEP_COLUMNS);
-    let (shown, hidden) = witness.trace.split_at(witness.trace.len().min(MAX_BRIEF_STEPS));
+    let (shown, hidden) = trace.split_at(trace.len().min(MAX_BRIEF_STEPS));
     let shown = shown.iter().map(step).collect::<Vec<_>>().join("; ");
     match hidden.len() {
         0 if shown.is_empty() => "no steps".into(),

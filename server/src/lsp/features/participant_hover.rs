@@ -126,7 +126,7 @@ fn properties(markup: &mut Markup, checked: &Checked) {
     let Some(table) = &checked.details.properties else {
         return markup.titled(&title, "being worked out…");
     };
-    let grid = Grid::new(table);
+    let grid = Grid::new(table, &[]);
     let answers: Vec<_> =
         grid.fixed.into_iter().chain(grid.rows.iter().map(|row| (row.0, row.1[0]))).collect();
     let column = |answers: &[(&str, Option<bool>)]| -> Vec<String> {
