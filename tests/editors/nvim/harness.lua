@@ -54,6 +54,21 @@ function M.will_select(text)
   end
 end
 
+---Neovim 0.12.2 asks for lenses 200 ms after an edit, and fails if the buffer is being wiped just then.
+---This stops those timers, and runs the callbacks of any that have gone off.
+local function settle()
+  for _, bufnr in ipairs(vim.lsp.codelens.enable and vim.api.nvim_list_bufs() or {}) do
+    vim.lsp.codelens.enable(false, { bufnr = bufnr })
+  end
+  local is_settled = false
+  vim.schedule(function()
+    is_settled = true
+  end)
+  M.await(function()
+    return is_settled
+  end, true)
+end
+
 function M.run()
   vim.o.swapfile = false
   vim.notify = function(message)
@@ -70,6 +85,7 @@ function M.run()
     M.messages, vim.v.errmsg = {}, ''
     local passed, failure = xpcall(function()
       test.body()
+      settle()
       M.equal(vim.v.errmsg, '')
     end, debug.traceback)
     io.stdout:write(passed and '  ok    ' or '  FAIL  ', test.name, '\n', passed and '' or failure .. '\n')
