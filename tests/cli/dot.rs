@@ -200,7 +200,11 @@ fn subgraphs_and_what_they_multiply_to_are_bounded() {
     let nested = |depth| format!("digraph A {{ {} 0 {} }}", "{".repeat(depth), "}".repeat(depth));
     assert_eq!(first(&[("a.dot", &nested(50))])["verdict"], "safe");
     let list = Vec::from_iter((0..2_500).map(|it| it.to_string())).join(",");
-    for text in [nested(51), nested(100_000), format!("digraph A {{ {list} -> {list} [label=\"do x\"] }}")] {
+    let long =
+        format!("digraph A {{ edge [label=\"do {}\"] {} }}", "a".repeat(100_000), "0 -> 1;".repeat(300));
+    for text in
+        [long, nested(51), nested(100_000), format!("digraph A {{ {list} -> {list} [label=\"do x\"] }}")]
+    {
         assert_eq!(codes(&first(&[("a.dot", &text)])), ["input-too-large"]);
     }
 }

@@ -134,8 +134,8 @@ impl Lowering<'_, '_, '_> {
         // `\N` is Graphviz's default, and stands for the node's name.
         let label =
             source.look.label.filter(|it| is_boxed && it.pieces().next().is_some_and(|it| it.0 != "\\N"));
-        // Many nodes can have one default label.
-        let label = label.filter(|it| self.builder.spend(it.span().range().len() / 16, it.span()));
+        // Many nodes can have one default label, with a mark in every three bytes.
+        let label = label.filter(|it| self.builder.spend(it.span().range().len() / 3, it.span()));
         let text = label.and_then(|it| label::text(it).map_err(|it| self.builder.problems.push(*it)).ok());
         let draft = self.builder.current();
         let state = match &text {
@@ -185,7 +185,7 @@ impl Lowering<'_, '_, '_> {
         };
         // Many statements can have one default label.
         let size = [Some(label), look.unless].into_iter().flatten().map(|it| it.span().range().len());
-        if !self.builder.spend(size.sum::<usize>() / 256, span) {
+        if !self.builder.spend(size.sum::<usize>().saturating_sub(256) / 4, span) {
             return Ok(Does::Nothing);
         }
         let (step, source) = match label::of_edge(label, span, look.is_verbatim())? {
