@@ -89,6 +89,10 @@ fn no_role_is_made_to_crash() {
         "m from B to A; crash from B to A;",
         "choice at B { crash from B to A; }",
         "par { m from B to A; } and { crash from B to C; }",
+        "par { crash from B to A; } and { crash from B to C; }",
+        "par { par { m from B to A; } and { crash from B to C; } } and { n from B to A; }",
+        "choice at B { par { m from B to A; } and { crash from B to C; } } or { n from B to A; }",
+        "choice at B { par { m from B to A; crash from B to A; } and { m from B to C; } } or { n from B to A; }",
     ] {
         assert_eq!(with(body), "invalid invalid-choice", "{body}");
     }
@@ -96,6 +100,57 @@ fn no_role_is_made_to_crash() {
     assert_eq!(with(known), "safe");
     let handled = |to| format!("{{ choice at B {{ m from B to {to}; }} or {{ crash from B to {to}; }} }}");
     assert_eq!(with(&format!("par {} and {}", handled("A"), handled("C"))), "safe");
+}
+
+#[test]
+fn a_par_knows_who_has_crashed() {
+    let with = |rest: &str| {
+        let text = format!(
+            "global protocol P(role S, reliable role C, reliable role D, reliable role E) {{
+               choice at S {{ a from S to C; ok from C to D, E; }} or {{ {rest} }} }}"
+        );
+        (first(&text), actions(&text))
+    };
+    let (d, e) = ("no from C to D; crash from S to D;", "no from C to E; crash from S to E;");
+    let in_sequence = with(&format!("crash from S to C; {d} {e}"));
+    assert_eq!(in_sequence.0, "safe");
+    for rest in [
+        "par { crash from S to D; } and { crash from S to E; }",
+        "par { par { crash from S to D; } and { crash from S to E; } } and { }",
+    ] {
+        assert_eq!(with(&format!("crash from S to C; no from C to D, E; {rest}")), in_sequence, "{rest}");
+    }
+}
+
+#[test]
+fn a_choice_in_a_par_is_warned_about_once() {
+    let choice = "choice at A { a A>B; x B>C; } or { b A>B; }";
+    let plain = format!("par {{ {choice} }} and {{ d A>C; }}");
+    let family =
+        "par { choice at A { a A>B; x from B to C[1,2]; } or { b A>B; } } and { d from A to C[1,2]; }";
+    for body in [&plain, &format!("par {{ {plain} }} and {{ e D>C; }}"), family] {
+        let text = protocol(body);
+        let problems = &kmc_model::read_text("a.scr", &text).models[0].problems;
+        let warned = problems.iter().filter(|it| it.code.as_str() == "ambiguous-choice");
+        assert_eq!(Vec::from_iter(warned.map(|it| &text[it.span.range()])), ["choice at A"], "{body}");
+    }
+}
+
+#[test]
+fn a_declaration_about_a_member_is_for_the_protocols_that_have_it() {
+    let with = |line: &str| {
+        let text = format!(
+            "// kmc: const K = 2\n// kmc: {line}
+             protocol P(role M, role W) {{ a from M to W[1,K]; }}
+             protocol Q(role M, role W) {{ a from M to W[1,K+1]; }}
+             protocol R(role M, role W) {{ a from M to W; }}"
+        );
+        Vec::from_iter(reports(&text).iter().map(gist)).join(", ")
+    };
+    assert_eq!(with("assert never W[K+1]@end"), "safe, unsafe assertion-failed, safe");
+    assert_eq!(with("assert never W[i: 2..3]@end"), "safe, unsafe assertion-failed, safe");
+    assert_eq!(with("assert never W[2]@end"), "unsafe assertion-failed, unsafe assertion-failed, safe");
+    assert_eq!(with("assert never W[4]@end"), "invalid unknown-participant, safe, safe");
 }
 
 #[test]
@@ -166,6 +221,8 @@ fn a_message_needs_a_connection_on_every_path() {
         "connect A to B; choice at A { l A>B; m(T) connect B to C; n C>B; } or { r A>B; }",
         "rec X { choice at A { l connect A to B; disconnect A and B; } or { r connect A to C; disconnect A and C; } continue X; }",
         "par { connect A to B; } and { connect A to C; } m A>B; m A>C;",
+        "connect A to B; connect A to C; choice at A { par { disconnect A and B; } and { m A>C; } } or { n A>C; }",
+        "connect A to B; connect A to C; choice at A { par { disconnect A and B; } and { } m A>C; } or { n A>C; }",
     ] {
         assert!(matches!(&*explicit(body), "safe" | "safe ibi-violation"), "{body}: {}", explicit(body));
     }
@@ -176,6 +233,7 @@ fn a_message_needs_a_connection_on_every_path() {
         "rec X { connect A to B; continue X; }",
         "disconnect A and B;",
         "par { connect A to B; } and { m A>B; }",
+        "connect A to B; connect A to C; par { disconnect A and B; } and { m A>C; } m A>B;",
         "connect A to B; rec X { m A>B; continue X; } m C>D;",
     ] {
         assert_eq!(explicit(body), "invalid invalid-connection", "{body}");
@@ -258,6 +316,73 @@ fn a_do_reaches_into_imported_modules() {
     }
     let error = &check("do Card.Broken(A, B);")["diagnostics"][0];
     assert!(error["file"].as_str().unwrap().ends_with("Card.scr") && error["line"] == 5, "{error}");
+}
+
+#[test]
+fn an_import_is_not_hidden_by_the_name_of_its_importer() {
+    let pay = |body: &str| format!("aux protocol Pay(role A, role B) {{ {body} }}");
+    let theirs = "type <java> \"x\" from \"y\" as T;".to_owned()
+        + &pay("choice at A { m from A to B; } or { m from A to B; n from A to B; }");
+    let own = "type <java> \"z\" from \"y\" as T;".to_owned() + &pay("m from A to B;");
+    let check = |head: &str, own: &str, body: &str| {
+        let main = format!("{head} {own} protocol Main(role A, role B) {{ {body} }}");
+        let files = [("a/b/C.scr", &*main), ("b/C.scr", &format!("module b.C; {theirs}"))];
+        let files = [files[0], files[1], ("a/b/b/C.scr", files[1].1)];
+        Folder::with(&files).run(&["check", "--format=json", "a/b/C.scr"]).json()
+    };
+    let renamed = "`import b.C as Other;` and `Other.Pay`";
+    for (head, module, advice) in [
+        ("module a.b.C; import b.C;", "b.C", renamed),
+        ("module a.b.Pay; import b.C as Pay;", "Pay", renamed),
+        ("module C; import b.C;", "C", "`b.C.Pay`"),
+    ] {
+        let call = format!("do {module}.Pay(A, B);");
+        let report = check(head, &own, &call);
+        assert_eq!(gist(&report), "invalid unknown-protocol", "{head}");
+        let help = format!("Write `Pay` for this module's, or {advice} for the imported one.");
+        assert_eq!(report["diagnostics"][0]["help"], help);
+        assert_eq!(check(head, "", &call)["verdict"], "unsafe", "{head}");
+        assert_eq!(gist(&check(head, &own, "do Pay(A, B);")), "safe");
+        assert_eq!(gist(&check(head, &own, &format!("m({module}.T) from A to B;"))), "invalid unknown-name");
+        assert_eq!(
+            gist(&check(head, &own, &format!("m({module}.Pay@A) from A to B;"))),
+            "invalid unknown-protocol"
+        );
+        assert_eq!(gist(&check(head, &own.replace("Pay", "Own"), &call.replace(".Pay", ".Own"))), "safe");
+    }
+}
+
+#[test]
+fn a_payload_is_the_same_however_it_is_written() {
+    let declare = |foreign: &str| format!("type <java> \"{foreign}\" from \"y\" as T;");
+    let library = declare("x")
+        + "aux protocol Send(role A, role B) { m(T) from A to B; }
+           aux protocol Plain(role A, role B) { m(U) from A to B; }
+           aux protocol Hand(role A, role B) { m(Send@A) from A to B; }";
+    let (same, other) = (declare("x"), declare("other"));
+    for (own, one, another, is_same) in [
+        ("", "do Lib.Send(A, B);", "m(Lib.T)", true),
+        ("", "do Lib.Send(A, B);", "m(T)", true),
+        ("", "do Lib.Plain(A, B);", "m(Lib.U)", true),
+        ("", "do Lib.Hand(A, B);", "m(Lib.Send@A)", true),
+        ("", "m(p.Lib.T) from A to B;", "m(Lib.T)", true),
+        ("", "m(q.Gone.T) from A to B;", "m(Gone.T)", true),
+        (&same, "do Lib.Send(A, B);", "m(T)", true),
+        (&other, "do Lib.Send(A, B);", "m(Lib.T)", true),
+        (&other, "m(Main.T) from A to B;", "m(T)", true),
+        (&other, "do Lib.Send(A, B);", "m(T)", false),
+        (&other, "m(Lib.T) from A to B;", "m(T)", false),
+    ] {
+        let main = format!(
+            "module Main; import p.Lib; import q.Gone; {own} protocol P(role A, role B) {{
+               choice at A {{ {one} x from B to A; }} or {{ {another} from A to B; y from B to A; }} }}"
+        );
+        let folder = Folder::with(&[("Main.scr", &main), ("p/Lib.scr", &library)]);
+        let report = folder.run(&["check", "--format=json", "Main.scr"]).json();
+        assert_eq!(report["verdict"], if is_same { "unsafe" } else { "safe" }, "{main}");
+    }
+    let written = "module a.M; protocol P(role A, role B) { m(M.T) from A to B; m(T) from A to B; }";
+    assert_eq!(actions(written)[0], "A: B!m(M.T) B!m(M.T)");
 }
 
 #[test]

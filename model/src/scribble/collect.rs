@@ -57,6 +57,8 @@ pub(super) fn module(parse: &Parse, values: &Values, module: &mut Module, all: &
             Some(ast::Item::TypeDeclaration(it)) => {
                 let names = if it.is_signature() { &mut module.signatures } else { &mut module.types };
                 names.extend(it.name().map(|name| name.span()));
+                let definition = it.name().zip(it.foreign_name());
+                module.definitions.extend(definition.map(|(name, foreign)| [name.span(), foreign.span()]));
             }
             _ => {}
         }

@@ -1,11 +1,11 @@
-//! Applies each declaration of a file to the protocols that have the roles and marks that it names.
+//! Applies each declaration of a file to the protocols that have the roles, members and marks that it names.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
 use kmc_syntax::kmc::Parse;
-use kmc_syntax::kmc::ast::{AstNode, Declaration, Partner};
+use kmc_syntax::kmc::ast::{Argument, AstNode, Declaration, Partner};
 use kmc_syntax::names::normal;
 use kmc_syntax::problems::unsupported;
 use kmc_syntax::source::Span;
@@ -24,6 +24,8 @@ use crate::{Constant, Model, Overrides, Participant};
 struct Line<'t> {
     tree: Declaration<'t>,
     roles: Vec<Cow<'t, str>>,
+    /// Each with its family. A stretch of one is here by its ends.
+    members: Vec<(Cow<'t, str>, i64)>,
     marks: Vec<Cow<'t, str>>,
 }
 
@@ -37,11 +39,24 @@ pub(super) struct Declared<'t> {
 
 impl<'t> Declared<'t> {
     pub fn new(parses: &'t [Parse], constants: &'t [Constant], overrides: &'t Overrides) -> Self {
+        // Errors in the numbers are reported where a declaration is applied.
+        let mut builder = Builder::new(None, 0);
+        let given = constants.iter().map(|it| (it, None));
+        let mut numbers = Numbers::given(given, &overrides.constants, &mut builder);
         let line = |tree: Declaration<'t>| {
-            let partners = tree.syntax().descendants().filter_map(Partner::cast);
+            let (mut roles, mut members) = (Vec::new(), Vec::new());
+            for partner in tree.syntax().descendants().filter_map(Partner::cast) {
+                let Some(name) = partner.name().map(|name| normal(name.text())) else { continue };
+                let ends = partner.index().into_iter().flat_map(|index| match index {
+                    Argument::Binder(it) => [it.low(), it.high()],
+                    Argument::Expr(it) => [Some(it), None],
+                });
+                let indices = ends.flatten().filter_map(|it| numbers.value(Some(it), &mut builder));
+                members.extend(indices.map(|index| (name.clone(), index)));
+                roles.push(name);
+            }
             let marks = declare::asked_marks(tree).filter(|it| !matches!(*it, "end" | "crashed" | "idle"));
-            let roles = partners.filter_map(Partner::name).map(|name| normal(name.text())).collect();
-            Line { tree, roles, marks: marks.map(normal).collect() }
+            Line { tree, roles, members, marks: marks.map(normal).collect() }
         };
         let lines = parses.iter().flat_map(declare::declarations).map(line).collect();
         Self { parses, lines, constants, overrides }
@@ -93,14 +108,17 @@ impl<'t> Declared<'t> {
                 continue;
             }
             let roles: FxHashSet<_> = model.participants.iter().map(|it| normal(role(it))).collect();
+            let members = model.participants.iter().filter_map(|it| it.member.as_ref());
+            let members: FxHashSet<_> = members.map(|it| (normal(&it.family), it.index)).collect();
             let marks: FxHashSet<_> = model.marks.iter().map(|it| normal(it)).collect();
             let (mut share, is_valid) = (Vec::new(), model.is_valid());
             for (number, line) in self.lines.iter().enumerate() {
                 let lacks = |wanted: &[Cow<str>], own: &FxHashSet<Cow<str>>| {
                     wanted.iter().filter(|name| !own.contains(name.as_ref())).count()
                 };
-                let lacking = (lacks(&line.roles, &roles), lacks(&line.marks, &marks));
-                share.extend((lacking == (0, 0)).then_some(number));
+                let absent = line.members.iter().filter(|&it| !members.contains(it)).count();
+                let lacking = (lacks(&line.roles, &roles), absent, lacks(&line.marks, &marks));
+                share.extend((lacking == (0, 0, 0)).then_some(number));
                 // The error of an invalid model may be why it lacks them.
                 nearest[number] = nearest[number].max(Some(Reverse((lacking, is_valid, position))));
             }
@@ -108,7 +126,7 @@ impl<'t> Declared<'t> {
         }
         for (number, nearest) in nearest.into_iter().enumerate() {
             if let Some(Reverse((lacking, _, position))) = nearest
-                && let Some(share) = shares[position].as_mut().filter(|_| lacking != (0, 0))
+                && let Some(share) = shares[position].as_mut().filter(|_| lacking != (0, 0, 0))
             {
                 share.push(number);
             }

@@ -7,7 +7,7 @@ use kmc_syntax::names::normal;
 use kmc_syntax::source::{FileId, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::names::{Names, Owner};
+use super::names::{Kind, Names, Owner};
 use super::protocols::{Binder, Message, Protocol, Reference, Statement};
 use crate::symbols::{Occurrence, OutlineItem, Role, Symbol, SymbolId, SymbolKind, Symbols};
 use crate::{Constant, Model, signature};
@@ -211,7 +211,7 @@ impl Indexer<'_> {
         let symbol =
             found.map(|at| self.protocols[at]).unwrap_or_else(|| self.add(name, SymbolKind::Protocol, None));
         self.symbols.mention(name, symbol, Role::Reference);
-        if let ([first, .., _], Owner::Module(module)) = (path, self.names.owner(path)) {
+        if let ([first, .., _], Owner::Module(module)) = (path, self.names.owner(path, Kind::Protocol)) {
             self.symbols.links.push((first.to(path[path.len() - 2]), FileId(module as u32)));
         }
         found

@@ -103,8 +103,13 @@ impl Lowering<'_> {
     fn project(&mut self, root: usize, model: &mut Model, findings: &mut Findings) -> Bounded<()> {
         let budget = &mut self.budget;
         let mut graph = unfold::unfold(self.sources, self.protocols, self.names, root, budget, findings)?;
-        weave::drop_empty_blocks(&mut graph);
         let inherited = findings.used.iter().any(|&used| self.written[used].iter().any(is_error));
+        // This needs the blocks that only disconnect, which the rest must not take for a way through a `par`.
+        let misconnected = match !inherited && findings.problems.is_empty() {
+            true => connections::errors(&graph, self.protocols[root].is_explicit, budget),
+            false => Ok(Vec::new()),
+        };
+        weave::drop_empty_blocks(&mut graph);
         // With a statement left out, the rest may look wrong in ways that it is not.
         let mut add_errors = |errors: Vec<Diagnostic>| {
             if !inherited && findings.problems.is_empty() {
@@ -114,7 +119,7 @@ impl Lowering<'_> {
         };
         add_errors(shape::unguarded_loops(&graph));
         if add_errors(shape::settle_choices(&mut graph, budget)?) {
-            add_errors(connections::errors(&graph, self.protocols[root].is_explicit, budget)?);
+            add_errors(misconnected?);
         }
         let woven = weave::weave(&mut graph, &self.asked, budget)?;
         let (predecessors, mut projections) = (Predecessors::new(&graph), Vec::new());
@@ -135,7 +140,6 @@ impl Lowering<'_> {
             let definitions = marks::mark(model, &graph, &projections, &self.asked, budget)?;
             self.marks.insert(self.protocols[root].anchor(), definitions);
         }
-        add_errors(woven.errors);
         add_errors(projections.iter().filter_map(|it| shape::forced_crashes(&it.view)).collect());
         if add_errors(Vec::from_iter(unused::unchecked(&graph, &projections, &woven.reached))) {
             findings.problems.extend(woven.warnings);

@@ -22,6 +22,7 @@ mod repeats;
 mod resolve;
 mod scope;
 mod shape;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod unfold;

@@ -4,8 +4,9 @@ use kmc_syntax::diagnostic::Diagnostic;
 use kmc_syntax::source::{Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::protocols::{Import, Module, Parameter, Protocol, Statement, spell};
+use super::protocols::{Element, Import, Message, Module, Parameter, Protocol, spell};
 use super::scope::Scope;
+use super::spelling::Spellings;
 
 /// What other protocols need to know of one.
 pub(super) struct Header<'t> {
@@ -25,10 +26,32 @@ pub(super) struct Scopes<'t> {
     imports: FxHashMap<String, Option<&'t Import>>,
 }
 
+/// What a dotted name is meant to be.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Protocol,
+    /// A label, a `sig` or a type.
+    Data,
+}
+
+impl Kind {
+    pub fn of(element: &Element) -> Self {
+        if element.delegated.is_some() { Self::Protocol } else { Self::Data }
+    }
+
+    /// The dotted names in a message.
+    pub fn paths(message: &Message) -> impl Iterator<Item = (&[Span], Self)> {
+        let elements = message.payload.iter().flat_map(|payload| &payload.elements);
+        [(&message.label[..], Self::Data)].into_iter().chain(elements.map(|it| (&it.sort[..], Self::of(it))))
+    }
+}
+
 pub(super) enum Owner<'t> {
     Module(usize),
     /// It is imported, but its file could not be read.
-    Unread(&'t Diagnostic),
+    Unread(&'t Import, &'t Diagnostic),
+    /// Both this import and the file's own module go by the name, and either may be meant.
+    Contested(&'t Import),
     Ambiguous,
     Unknown,
 }
@@ -40,8 +63,7 @@ pub(super) struct Names<'t> {
     pub scopes: Vec<Scopes<'t>>,
     /// By protocol.
     pub headers: Vec<Header<'t>>,
-    /// Whether a `do` leads from one file to another, so that one `sig` can have two spellings.
-    crosses_files: bool,
+    spellings: Spellings<'t>,
 }
 
 /// An import goes by its alias. Without one it goes by its path, and by the last part of that.
@@ -77,67 +99,76 @@ impl<'t> Names<'t> {
         };
         let (scopes, headers) =
             (modules.iter().map(scopes).collect(), protocols.iter().map(header).collect());
-        let names = Self { sources, modules, scopes, headers, crosses_files: false };
-        let blocks = protocols[modules[0].protocols.clone()].iter().flat_map(|it| &it.blocks);
-        let mut statements = blocks.flat_map(|it| &it.statements);
-        let crosses_files =
-            statements.any(|it| matches!(it, Statement::Do(call) if !names.is_local(&call.path)));
-        Self { crosses_files, ..names }
+        let names = Self { sources, modules, scopes, headers, spellings: Spellings::default() };
+        Self { spellings: Spellings::new(&names, protocols), ..names }
     }
 
-    /// Whether a dotted name, which may start with that of its module, is of something in the same file.
-    pub fn is_local(&self, path: &[Span]) -> bool {
-        let Some((last, qualifier)) = path.split_last() else { return false };
-        let module = &self.modules[last.file.0 as usize].name;
+    /// Whether the name of a file's own module ends with `qualifier`.
+    pub fn goes_by(&self, file: usize, qualifier: &[Span]) -> bool {
+        let module = &self.modules[file].name;
         let own = module.len().checked_sub(qualifier.len()).map(|skipped| &module[skipped..]);
         own.is_some_and(|own| spell(self.sources, own) == spell(self.sources, qualifier))
     }
 
-    pub fn owner(&self, path: &[Span]) -> Owner<'t> {
-        let Some((last, qualifier)) = path.split_last() else { return Owner::Unknown };
-        if self.is_local(path) {
-            return Owner::Module(last.file.0 as usize);
+    fn defines(&self, module: usize, name: Span, kind: Kind) -> bool {
+        let Scopes { protocols, signatures, types, .. } = &self.scopes[module];
+        match kind {
+            Kind::Protocol => protocols.find(name).is_some(),
+            Kind::Data => signatures.find(name).or(types.find(name)).is_some(),
         }
-        let import = self.scopes[last.file.0 as usize].imports.get(&spell(self.sources, qualifier));
-        match import.map(|it| it.map(|it| &it.file)) {
-            Some(Some(Ok(file))) => Owner::Module(file.0 as usize),
-            Some(Some(Err(why))) => Owner::Unread(why),
-            Some(None) => Owner::Ambiguous,
-            None => Owner::Unknown,
+    }
+
+    /// Where the file's own module and an import go by one name, it is the one that defines what follows.
+    pub fn owner(&self, path: &[Span], kind: Kind) -> Owner<'t> {
+        let Some((&last, qualifier)) = path.split_last() else { return Owner::Unknown };
+        let own = last.file.0 as usize;
+        let is_own = self.goes_by(own, qualifier);
+        let import = match self.scopes[own].imports.get(&spell(self.sources, qualifier)) {
+            Some(&Some(import)) => import,
+            Some(None) => return Owner::Ambiguous,
+            None if is_own => return Owner::Module(own),
+            None => return Owner::Unknown,
+        };
+        let (imported, may_define) = match &import.file {
+            Ok(file) => {
+                let other = file.0 as usize;
+                let is_lost = kind == Kind::Protocol && self.modules[other].lost_definition;
+                (Owner::Module(other), other != own && (is_lost || self.defines(other, last, kind)))
+            }
+            Err(why) => (Owner::Unread(import, why), kind == Kind::Protocol),
+        };
+        match (is_own, self.defines(own, last, kind), may_define) {
+            (true, true, true) => Owner::Contested(import),
+            (true, _, false) => Owner::Module(own),
+            _ => imported,
         }
     }
 
     /// The module that a dotted name is of, and its last part.
-    fn split(&self, path: &[Span]) -> Option<(usize, Span)> {
-        if let Owner::Module(module) = self.owner(path) { Some((module, *path.last()?)) } else { None }
+    fn split(&self, path: &[Span], kind: Kind) -> Option<(usize, Span)> {
+        if let Owner::Module(module) = self.owner(path, kind) { Some((module, *path.last()?)) } else { None }
     }
 
     pub fn protocol(&self, path: &[Span]) -> Option<usize> {
-        let (module, name) = self.split(path)?;
+        let (module, name) = self.split(path, Kind::Protocol)?;
         Some(self.modules[module].protocols.start + self.scopes[module].protocols.find(name)?)
     }
 
     /// Where `sig` declares a name.
     pub fn signature(&self, path: &[Span]) -> Option<Span> {
-        let (module, name) = self.split(path)?;
+        let (module, name) = self.split(path, Kind::Data)?;
         Some(self.modules[module].signatures[self.scopes[module].signatures.find(name)?])
     }
 
     /// Whether a name is declared as a message or as a type. `None` if it is both, or neither.
     pub fn is_signature(&self, path: &[Span]) -> Option<bool> {
-        let (module, name) = self.split(path)?;
+        let (module, name) = self.split(path, Kind::Data)?;
         let Scopes { signatures, types, .. } = &self.scopes[module];
         Some(signatures.find(name).is_some()).filter(|&it| it != types.find(name).is_some())
     }
 
-    /// A label or a type. A `sig` is spelt alike in every file: that of an import has its module's name.
-    pub fn spell(&self, path: &[Span]) -> String {
-        match self.crosses_files.then(|| self.signature(path)).flatten() {
-            Some(declared) if declared.file.0 == 0 => spell(self.sources, &[declared]),
-            Some(declared) => {
-                spell(self.sources, &[&self.modules[declared.file.0 as usize].name[..], &[declared]].concat())
-            }
-            None => spell(self.sources, path),
-        }
+    /// Two names in messages are spelt alike if, and only if, they stand for one thing.
+    pub fn spell(&self, path: &[Span], kind: Kind) -> String {
+        self.spellings.of(self, path, kind)
     }
 }

@@ -18,6 +18,8 @@ pub(super) struct Module {
     pub signatures: Vec<Span>,
     /// The names that `type` and `data` declare.
     pub types: Vec<Span>,
+    /// A name of either kind, and the quoted name of what it stands for.
+    pub definitions: Vec<[Span; 2]>,
     /// Positions among the protocols of all files.
     pub protocols: std::ops::Range<usize>,
     /// Set when unreadable text may have defined a protocol, so that none is called unknown.

@@ -7,9 +7,9 @@ use kmc_syntax::problems::{Problems, syntax};
 use kmc_syntax::source::{Sources, Span};
 use rustc_hash::FxHashSet;
 
-use super::names::{Header, Names, Owner};
+use super::names::{Header, Kind, Names, Owner};
 use super::protocols::{
-    Block, Call, Message, Module, Protocol, Reference, Role, Statement, Transfer, Verb, spell,
+    Block, Call, Import, Message, Module, Protocol, Reference, Role, Statement, Transfer, Verb, spell,
 };
 use super::scope::Scope;
 
@@ -165,7 +165,7 @@ impl Resolver<'_, '_> {
         let unknown = |span, message: String| Diagnostic::error(Code::UnknownProtocol, span, message);
         let (span, module) =
             (path[0].to(*qualifier.last().unwrap_or(&last)), spell(self.names.sources, qualifier));
-        self.problems.push(match self.names.owner(path) {
+        self.problems.push(match self.names.owner(path, Kind::Protocol) {
             Owner::Module(module) if self.names.modules[module].lost_definition => {
                 unknown(last, format!("No protocol {} could be read.", self.quote(last)))
             }
@@ -173,7 +173,8 @@ impl Resolver<'_, '_> {
                 let place = if module == last.file.0 as usize { "in this file" } else { "in that module" };
                 self.names.scopes[module].protocols.unknown(last, Code::UnknownProtocol, "protocol", place)
             }
-            Owner::Unread(why) => why.clone().with_related(path[0].to(last), "It is needed here."),
+            Owner::Contested(import) => self.contested(path, import, Code::UnknownProtocol),
+            Owner::Unread(_, why) => why.clone().with_related(path[0].to(last), "It is needed here."),
             Owner::Ambiguous => unknown(span, format!("Two modules are imported as {}.", quote(&module)))
                 .with_help("Give one another name with `as`."),
             Owner::Unknown => unknown(span, format!("No module is imported as {}.", quote(&module)))
@@ -182,11 +183,35 @@ impl Resolver<'_, '_> {
         None
     }
 
+    fn contested(&self, path: &[Span], import: &Import, code: Code) -> Diagnostic {
+        let (sources, last) = (self.names.sources, path[path.len() - 1]);
+        let (span, module, name) = (path[0].to(last), spell(sources, &import.path), sources.text(last));
+        let theirs = match import.alias.is_some() || self.names.goes_by(last.file.0 as usize, &import.path) {
+            true => {
+                let [line, used] = [format!("import {module} as Other;"), format!("Other.{name}")];
+                format!("{} and {}", quote(&line), quote(&used))
+            }
+            false => quote(&format!("{module}.{name}")),
+        };
+        let message =
+            format!("{} is ambiguous: it may be of this module or of {}.", self.quote(span), quote(&module));
+        Diagnostic::error(code, span, message)
+            .with_related(import.span, "It is imported here.")
+            .with_help(format!("Write {} for this module's, or {theirs} for the imported one.", quote(name)))
+    }
+
     /// A session of another module is checked with that module.
     fn message(&mut self, message: &Message) {
+        for (path, kind) in Kind::paths(message) {
+            if let Owner::Contested(import) = self.names.owner(path, kind) {
+                let code = if kind == Kind::Protocol { Code::UnknownProtocol } else { Code::UnknownName };
+                self.problems.push(self.contested(path, import, code));
+            }
+        }
         for element in message.payload.iter().flat_map(|payload| &payload.elements) {
             if let Some(role) = element.delegated
-                && self.names.is_local(&element.sort)
+                && let Owner::Module(module) = self.names.owner(&element.sort, Kind::Protocol)
+                && module == role.file.0 as usize
                 && let Some(protocol) = self.protocol(&element.sort)
             {
                 self.find_role(&self.names.headers[protocol], role, "in that protocol");

@@ -18,18 +18,19 @@ use super::{ambiguity, shape};
 /// What the projections of blocks have shown.
 #[derive(Default)]
 pub(super) struct Woven {
-    pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     /// The exchanges that are in one of them.
     pub reached: Vec<NodeId>,
+    /// A role's name in the header, and where it has a warning. One member speaks for its family.
+    warned: FxHashSet<(Span, Span)>,
 }
 
-/// Drops the blocks in which nothing happens, so that no path through a `par` seems to be empty.
+/// Drops the blocks in which nothing is sent, so that no path through a `par` seems to be empty.
 pub(super) fn drop_empty_blocks(graph: &mut Graph) {
     if graph.pars().next().is_none() {
         return;
     }
-    let acts = |&id: &NodeId| matches!(graph.nodes[id].step, Step::Exchange(_) | Step::Disconnect { .. });
+    let acts = |&id: &NodeId| graph.exchange(id).is_some();
     let is_busy = Predecessors::new(graph).leading_to((0..graph.nodes.len()).filter(acts));
     for node in &mut graph.nodes {
         if let Step::Par(par) = &mut node.step {
@@ -102,8 +103,7 @@ impl Loom<'_, '_> {
     fn inspect(&mut self, parts: &[Projection], par: Span) -> Bounded<()> {
         let origins = || parts.iter().map(|part| part.edges.iter().flat_map(|edge| &edge.origins));
         self.woven.reached.extend(origins().flatten().map(|origin| origin.exchange));
-        self.woven.errors.extend(parts.iter().flat_map(|part| shape::forced_crashes(&part.view)));
-        self.woven.warnings.extend(ambiguity::warnings_in_blocks(parts, self.budget)?);
+        let mut warnings = ambiguity::warnings_in_blocks(parts, self.budget)?;
         let (graph, view, mut first) = (self.graph, &parts[0].view, FxHashMap::default());
         for (block, node) in
             origins().enumerate().flat_map(|(block, all)| all.map(move |it| (block, it.exchange)))
@@ -128,10 +128,12 @@ impl Loom<'_, '_> {
                     .with_related(graph.nodes[earlier].span, "One block has it here.")
                     .with_related(graph.nodes[node].span, "Another has it here.")
                     .with_help("A receiver goes by the label. Give each block its own.");
-                self.woven.warnings.push(warning);
+                warnings.push(warning);
                 break;
             }
         }
+        warnings.retain(|it| self.woven.warned.insert((graph.players[view.role.index()].header, it.span)));
+        self.woven.warnings.extend(warnings);
         Ok(())
     }
 
@@ -145,6 +147,13 @@ impl Loom<'_, '_> {
         Ok(id)
     }
 
+    /// Puts a crash that a block forces beside `next`. It is then an error only if the role gets there alive.
+    fn beside(&mut self, crash: Option<NodeId>, next: NodeId, exit: NodeId) -> Bounded<NodeId> {
+        let Some(crash) = crash else { return Ok(next) };
+        let step = Step::Choice { chooser: None, branches: vec![next, crash], openings: Vec::new() };
+        self.node(step, Span::default(), exit)
+    }
+
     /// Gives the node at which the role starts.
     fn interleave(
         &mut self,
@@ -156,6 +165,8 @@ impl Loom<'_, '_> {
         let (graph, exit) = (self.graph, at.exit);
         let labels = parts.iter().map(|part| marks::labelled_states(part, &self.labels, self.budget));
         let labels: Vec<_> = labels.collect::<Bounded<_>>()?;
+        let crashes = parts.iter().flat_map(|part| &part.view.forced_crashes);
+        let crash = crashes.copied().min_by_key(|&node| graph.nodes[node].span);
         let mut heads = FxHashMap::from_iter([(vec![None; parts.len()], par.next)]);
         let mut head = |loom: &mut Self, pending: &mut Vec<_>, states: Vec<Progress>| {
             loom.budget.spend(states.len())?;
@@ -182,6 +193,8 @@ impl Loom<'_, '_> {
                     if edge.origins.iter().any(|&it| part.view.known(part.after(it)).repeats) {
                         next = self.node(Step::Repeat(next), Span::default(), exit)?;
                     }
+                    // A choice may open with the crash, but not once the role has done something else.
+                    next = self.beside(crash, next, exit)?;
                     let span = graph.nodes[origin.exchange].span;
                     moves.push(self.node(Step::Exchange(Exchange { next, ..exchange }), span, exit)?);
                 }
@@ -200,6 +213,6 @@ impl Loom<'_, '_> {
             }
             self.nodes[id - graph.nodes.len()].step = Step::Jump(first);
         }
-        Ok(entry)
+        self.beside(crash, entry, exit)
     }
 }

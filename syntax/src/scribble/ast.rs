@@ -91,6 +91,11 @@ impl<'t> TypeDeclaration<'t> {
     pub fn name(self) -> Option<Token<'t>> {
         self.0.tokens().filter(|token| token.kind() == SyntaxKind::Name).nth(1)
     }
+
+    /// What it stands for in another language, with its quotes.
+    pub fn foreign_name(self) -> Option<Token<'t>> {
+        self.0.tokens().find(|token| token.kind() == SyntaxKind::String)
+    }
 }
 
 impl<'t> Protocol<'t> {

@@ -8,16 +8,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Ambiguity, Reason};
 use crate::scribble::budget::{Bounded, Budget};
-use crate::scribble::graph::{END, NodeId};
+use crate::scribble::graph::{END, NodeId, Step};
 use crate::scribble::project::Projection;
 use crate::scribble::view::{Action, View};
 
+/// `None` for a doubt that an interleaving has from one of its blocks, where the choice has its warning.
 pub(super) fn warning(
     projection: &Projection,
     ambiguity: &Ambiguity,
     budget: &mut Budget,
-) -> Bounded<Diagnostic> {
+) -> Bounded<Option<Diagnostic>> {
     let (view, graph) = (&projection.view, projection.view.graph);
+    let choice = missed_choice(projection, ambiguity, budget)?;
+    if choice >= graph.written && matches!(graph.nodes[choice].step, Step::Choice { .. }) {
+        return Ok(None);
+    }
     let role = graph.quote_role(view.role);
     let deed = |action: Option<Action>| match action {
         None => "stop".to_owned(),
@@ -49,12 +54,16 @@ pub(super) fn warning(
             format!("Let one role tell {role} which branch was taken."),
         ),
     };
-    let choice = graph.nodes[missed_choice(projection, ambiguity, budget)?].span;
+    let choice = graph.nodes[choice].span;
     let warning = Diagnostic::new(Code::AmbiguousChoice, Severity::Warning, choice, message).with_help(help);
-    Ok(duties.into_iter().filter(|&(place, _)| place != END).fold(warning, |warning, (place, action)| {
-        let exchange = view.moves(place).find(|&(_, it)| Some(it) == action).map_or(place, |(node, _)| node);
-        warning.with_related(graph.nodes[exchange].span, format!("Here {role} must {}.", deed(action)))
-    }))
+    Ok(Some(duties.into_iter().filter(|&(place, _)| place != END).fold(
+        warning,
+        |warning, (place, action)| {
+            let exchange =
+                view.moves(place).find(|&(_, it)| Some(it) == action).map_or(place, |(node, _)| node);
+            warning.with_related(graph.nodes[exchange].span, format!("Here {role} must {}.", deed(action)))
+        },
+    )))
 }
 
 /// Follows two places back through the role's states until one frontier holds both.

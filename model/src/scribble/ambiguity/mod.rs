@@ -78,7 +78,7 @@ fn find(
         // One member speaks for its family.
         let role = projection.view.graph.players[projection.view.role.index()].header;
         for ambiguity in found {
-            let warning = blame::warning(projection, &ambiguity, budget)?;
+            let Some(warning) = blame::warning(projection, &ambiguity, budget)? else { continue };
             warnings.extend(blamed.insert((role, warning.span)).then_some(warning));
         }
     }

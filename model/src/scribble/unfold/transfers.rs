@@ -6,6 +6,7 @@ use kmc_syntax::source::Span;
 use super::{Task, Unfolder};
 use crate::scribble::budget::{Bounded, STORED};
 use crate::scribble::graph::{Exchange, ExchangeKind, ExchangeSpans, NodeId, Step};
+use crate::scribble::names::Kind;
 use crate::scribble::protocols::{Element, Message, Transfer, Verb, spell};
 use crate::scribble::resolve::self_message;
 use crate::signature::intern_by_signature;
@@ -98,17 +99,20 @@ impl Unfolder<'_, '_> {
     pub(super) fn spell(&mut self, message: &Message, task: Task) -> Bounded<String> {
         let (sources, binding) = (self.graph.sources, &self.instances[task.instance].binding);
         let (header, protocol) = (&self.names.headers[binding.protocol], &self.protocols[binding.protocol]);
-        let mut substitute = |path: &[Span], fits: &dyn Fn(usize) -> bool| {
+        let mut substitute = |path: &[Span], kind: Kind, fits: &dyn Fn(usize) -> bool| {
             let argument = header.parameter_names.find_path(path).filter(|&at| fits(at));
             let spelling = argument.and_then(|at| binding.arguments.get(at)).cloned();
-            let spelling = spelling.unwrap_or_else(|| self.names.spell(path));
+            let spelling = spelling.unwrap_or_else(|| self.names.spell(path, kind));
             self.budget.spend(STORED + spelling.len()).map(|()| spelling)
         };
-        let Some(payload) = &message.payload else { return substitute(&message.label, &|_| true) };
-        let label = substitute(&message.label, &|_| false)?;
+        let Some(payload) = &message.payload else {
+            return substitute(&message.label, Kind::Data, &|_| true);
+        };
+        let label = substitute(&message.label, Kind::Data, &|_| false)?;
         let element = |element: &Element| {
             let name = element.name.map(|name| spell(sources, &[name]) + ": ").unwrap_or_default();
-            let sort = substitute(&element.sort, &|at| !protocol.parameters[at].is_signature)?;
+            let sort =
+                substitute(&element.sort, Kind::of(element), &|at| !protocol.parameters[at].is_signature)?;
             let sort = if sort.is_empty() { "()" } else { &sort };
             let role = element.delegated.map(|role| format!("@{}", sources.text(role))).unwrap_or_default();
             Ok(format!("{name}{sort}{role}"))
