@@ -76,7 +76,9 @@ fn the_papers_table_holds_but_for_the_cells_in_dispute() {
             let (answer, holds) = (&answers[k as usize - 1], |property| table.holds(&[property], k).unwrap());
             let mut sample = |column, only_stable: bool| {
                 sampled.push((row, column));
-                executions(system).iter().all(|it| (only_stable && !it.is_stable()) || it.is_bounded(k))
+                executions(system)
+                    .into_iter()
+                    .all(|it| (if only_stable { it.stable_part() } else { it }).is_bounded(k))
             };
             let is_safe = outcome.verdict == Verdict::Safe;
             let has_unread = outcome.findings.iter().any(|it| matches!(it.problem, Problem::Unread { .. }));

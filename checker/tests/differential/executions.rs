@@ -71,8 +71,18 @@ impl Execution {
         (0..cut.len()).filter_map(step).collect()
     }
 
-    pub fn is_stable(&self) -> bool {
-        self.channels().all(|channel| self.waiting(&self.end(), channel) == 0)
+    /// Its longest beginning, in any order, that ends with all queues empty.
+    pub fn stable_part(mut self) -> Self {
+        let channels: BTreeSet<_> = self.channels().collect();
+        let is_ahead = |it: &Self, channel: Channel| {
+            let [sent, read] =
+                [Direction::Send, Direction::Receive].map(|way| it.count(&it.end(), channel, way));
+            (sent != read).then_some(if sent > read { channel.from } else { channel.to })
+        };
+        while let Some(who) = channels.iter().find_map(|&channel| is_ahead(&self, channel)) {
+            self.0[who.index()].pop();
+        }
+        self
     }
 
     /// Whether some reordering never has more than `k` messages in a queue that are read later.

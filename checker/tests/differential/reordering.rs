@@ -80,7 +80,7 @@ fn disagreement(system: &System, rng: &mut Rng, without: Option<Rule>, tally: &m
             let must_be_stable = answer.is_stably_bounded == Some(false);
             let mut tries =
                 (0..EXECUTIONS_FOR_A_NO).map(|it| Execution::random(system, 4 + it % 30 + it / 2, rng));
-            if !tries.any(|it| (!must_be_stable || it.is_stable()) && !it.is_bounded(k)) {
+            if !tries.any(|it| !(if must_be_stable { it.stable_part() } else { it }).is_bounded(k)) {
                 return fails("unbounded, by no execution that was tried");
             }
             count("unbounded", true);

@@ -292,7 +292,10 @@ fn generated_systems_run_as_their_protocols_do() {
                 ];
                 let table = kmc_checker::properties(&candidate, &wanted, 1..=1, &Default::default());
                 let is_easy = reference::is_session(&candidate) && table.holds(&wanted, 1) == Some(true);
-                let is_known = obstacle.kind == Kind::Behaviour && !obstacle.message.contains("read back");
+                // Branches that open alike can multiply in a projection, past the limits of Scribble.
+                let may_be_large = obstacle.kind == Kind::Limit && !reference::is_session(&candidate);
+                let is_known = (obstacle.kind == Kind::Behaviour || may_be_large)
+                    && !obstacle.message.contains("read back");
                 assert!(is_known && !is_easy, "{}\n{text}", obstacle.message);
             }
         }
