@@ -126,6 +126,8 @@ pub struct Model {
     pub pars: Vec<Span>,
     /// Whether it is a global protocol in which `crash` detects a crash.
     pub has_crash_branches: bool,
+    /// Whether a global protocol or a graph spells messages, so that their [`crate::signature`] counts.
+    pub has_signatures: bool,
     /// What the text has, and the system was asked to leave out.
     pub ignored: Vec<Feature>,
     /// Found without a search, in source order. Any error makes the system invalid.

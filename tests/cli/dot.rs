@@ -183,6 +183,8 @@ fn a_slip_in_the_graph_of_a_whole_system_is_an_error_on_its_line() {
         ("label=B;", "", "syntax a.dot:3"),
         ("label=B;", "label=B; a0;", "syntax a.dot:3"),
         ("declarations", "a1 -> b0 [label=\"do x\", style=dashed]; declarations", "syntax a.dot:4"),
+        ("label=B;", "label=B; declarations [label=\"idle B\"];", "syntax a.dot:3"),
+        ("declarations", "declarations [label=\"idle B\"]; declarations", "syntax a.dot:4"),
         ("declarations", "notes", "syntax a.dot:4"),
         ("@idle", "discard", "syntax a.dot:3"),
         ("capacity 1", "capacity", "syntax a.dot:4"),
@@ -193,6 +195,13 @@ fn a_slip_in_the_graph_of_a_whole_system_is_an_error_on_its_line() {
         let report = first(&[("a.dot", &whole.replacen(right, wrong, 1))]);
         assert!(report["verdict"] == "invalid" && places(&report) == [expected], "{wrong}: {report}");
     }
+}
+
+#[test]
+fn declarations_in_the_graph_of_one_role_are_not_dropped_in_silence() {
+    let text = r#"digraph A { 0 -> 1 [label="B!x"]; declarations [label="assert never A@end"] }
+        digraph B { 0 -> 1 [label="A?x"] }"#;
+    assert!(places(&first(&[("a.dot", text)])).contains(&"syntax a.dot:1".into()));
 }
 
 #[test]

@@ -303,3 +303,32 @@ fn every_trace_that_check_prints_replays_also_without_what_need_not_be_logged() 
     }
     assert!(traces > 25 && kinds.len() == 7, "{traces} traces, with {kinds:?}");
 }
+
+#[test]
+fn a_message_of_scribble_or_dot_is_known_by_its_signature() {
+    let scribble =
+        "global protocol P(role A, role B) { m(x: Int) from A to B; n from A to B; n(Int) from A to B; }";
+    let dot = r#"digraph A { 0 -> 1 [label="B!m(x: Int)"]; 1 -> 2 [label="B!n"]; 2 -> 3 [label="B!n(Int)"] }
+        digraph B { 0 -> 1 [label="A?m(Int)"]; 1 -> 2 [label="A?n()"]; 2 -> 3 [label="A?n(Int)"] }"#;
+    for (name, model) in [("a.scr", scribble), ("a.dot", dot)] {
+        for (events, status) in [
+            ("A>B!m(Int) A>B!n() A>B!n(k:Int)", 0),
+            ("A>B!m(y:Int) A>B!n A>B!n<Int>", 0),
+            ("A>B!m", 0),
+            ("A>B!m()", 1),
+            ("A>B!m(Bool)", 1),
+            ("A>B!m A>B!n A>B!n", 1),
+        ] {
+            let ran =
+                Folder::with(&[(name, model), ("a.jsonl", &log(events))]).run(&["replay", name, "a.jsonl"]);
+            assert_eq!(ran.status, status, "{name} {events}: {ran:?}");
+        }
+    }
+}
+
+#[test]
+fn a_merge_over_a_lossy_queue_follows_few_states() {
+    let model = "channel A -> B (lossy, capacity 2)\nA: rec r . B!x; r\nB: rec r . A?x; r";
+    let logs = ["A>B!x ".repeat(600), "A>B?x ".repeat(590)];
+    assert_eq!(verdict(model, &[&logs[0], &logs[1]], &["--max-states=200"]), "0 follows: 1,190 events");
+}

@@ -407,6 +407,10 @@ fn refinements_and_timing_are_refused_once_and_ignored_on_request() {
     );
     let log = folder.run(&["check", "--format=sarif", "--ignore=refinements,timing", "a.scr"]).stdout;
     assert!(log.contains(r#""ignored":["refinements","timing"]"#), "{log}");
+    let export =
+        |to| folder.run(&["export", to, "--protocol=P", "--ignore=refinements,timing", "a.scr"]).stdout;
+    assert!(export("--to=json").contains(r#""verdict":"safe","ignored":["refinements","timing"]"#));
+    assert!(export("--to=rust").contains("// The code and the verdict ignore the protocol's timing."));
     let lines = reports(&format!("// kmc: ignore timing, refinements\n{text}"));
     assert_eq!(
         [&lines[0]["ignored"], &lines[1]["ignored"]],

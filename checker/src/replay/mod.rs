@@ -38,8 +38,8 @@ pub struct Options {
     pub keeps_execution: bool,
     /// How many states may fit at once.
     pub max_states: usize,
-    /// Keeps only so many states after each event, those with the fewest messages in flight. What then
-    /// fits is still an execution, but a refusal means nothing once [`Replay::has_dropped_states`].
+    /// Keeps only so many states after each event, those with the fewest messages lost, and then in flight.
+    /// What then fits is still an execution, but a refusal means nothing once [`Replay::has_dropped_states`].
     pub width: Option<NonZero<usize>>,
     /// Assumes nothing of any queue. A refusal then still holds, but what fits may be no execution.
     pub ignores_queues: bool,

@@ -196,7 +196,7 @@ impl Replay<'_> {
         (run.states, run.taken) = (next.states, run.taken + 1);
         if let Some(width) = self.options.width.filter(|width| run.states.len() > width.get()) {
             run.states.sort_by_cached_key(|state| {
-                state.position.at.queues.iter().map(VecDeque::len).sum::<usize>()
+                (state.losses, state.position.at.queues.iter().map(VecDeque::len).sum::<usize>())
             });
             run.states.truncate(width.get());
             self.has_dropped_states = true;

@@ -54,6 +54,8 @@ pub(super) struct State {
     pub fresh: Vec<BranchId>,
     /// Its last move in the trail, if one is kept.
     pub last: Option<u32>,
+    /// How many sends it took to be lost.
+    pub losses: u64,
 }
 
 /// What keeps a state from being a proper end.
@@ -100,7 +102,7 @@ impl State {
     pub fn initial(tables: &Tables, lanes: usize) -> Self {
         let at = Unpacked::initial(tables.system, tables.links.len());
         let position = Position { at, meeting: None, taken: vec![0; lanes] };
-        Self { position, recent: VecDeque::new(), fresh: Vec::new(), last: None }
+        Self { position, recent: VecDeque::new(), fresh: Vec::new(), last: None, losses: 0 }
     }
 
     /// All but counting its event as taken.
@@ -109,7 +111,10 @@ impl State {
         let Position { at, meeting, .. } = &mut self.position;
         match step.change {
             Change::Take(id) => step::take(tables, at, id),
-            Change::Lose(id) => step::fire(tables, at, Firing::Lose(id)),
+            Change::Lose(id) => {
+                self.losses += 1;
+                step::fire(tables, at, Firing::Lose(id));
+            }
             Change::Crash(participant) => step::fire(tables, at, Firing::Crash(participant)),
             Change::Offer(half) | Change::Accept(half) => {
                 *meeting = meeting.is_none().then_some(half);

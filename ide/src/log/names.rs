@@ -2,7 +2,8 @@
 
 use kmc_checker::v2::replay::Act;
 use kmc_checker::v2::{Action, MessageId, NameId, ParticipantId, Peer, QueueId};
-use kmc_model::Model;
+use kmc_model::{Model, signature};
+use kmc_report::export::parts;
 use kmc_report::replay::no_such_peer;
 use kmc_report::text::clip;
 use kmc_syntax::names::{is_blank, normal, quote};
@@ -23,8 +24,8 @@ pub struct Names<'a> {
     model: &'a Model,
     peers: FxHashMap<&'a str, Peer>,
     messages: FxHashMap<&'a str, MessageId>,
-    /// Messages without their blanks, and labels without their payload. `None` if several share one.
-    loose: FxHashMap<String, Option<MessageId>>,
+    /// By [`squeezed`] spelling or signature, and then by label alone. `None` if several share one.
+    loose: [FxHashMap<String, Option<MessageId>>; 2],
     silent_steps: FxHashMap<&'a str, NameId>,
     /// As [`kmc_report::replay::Narrator::foreign`].
     pub foreign: Vec<String>,
@@ -40,13 +41,17 @@ impl<'a> Names<'a> {
         let participants =
             (0..).zip(&model.participants).map(|(id, it)| (&*it.name, ParticipantId(id).into()));
         let messages = || (0..).zip(&model.messages).map(|(id, it)| (&**it, MessageId(id)));
-        let mut loose = FxHashMap::default();
-        // In Scribble a payload is in round brackets. Elsewhere those hold numbers, which are no payload.
-        let opening = if model.protocols.is_empty() { '<' } else { '(' };
-        for (spelling, id) in messages() {
-            let label = spelling.split_once(opening).map(|it| it.0).filter(|it| !it.is_empty());
-            for name in label.into_iter().chain([spelling]) {
-                loose.entry(squeezed(name)).and_modify(|it| *it = None).or_insert(Some(id));
+        let mut loose = [FxHashMap::default(), FxHashMap::default()];
+        for ((spelling, id), parts) in messages().zip(parts::messages(model)) {
+            // Round brackets around numbers are no payload.
+            let whole = if model.has_signatures && parts.arguments.is_empty() {
+                signature(spelling)
+            } else {
+                spelling.into()
+            };
+            let label = whole.split_once('<').map(|it| it.0).filter(|it| !it.is_empty());
+            for (known, name) in loose.iter_mut().zip([&*whole].into_iter().chain(label)) {
+                known.entry(squeezed(name)).and_modify(|it| *it = None).or_insert(Some(id));
             }
         }
         Self {
@@ -126,7 +131,10 @@ impl<'a> Names<'a> {
         if let Some(&id) = self.messages.get(name) {
             return Ok(id);
         }
-        match self.loose.get(name).or_else(|| self.loose.get(&squeezed(name))) {
+        let find = |name: &str| self.loose.iter().find_map(|known| known.get(name));
+        let by_signature =
+            || self.loose[0].get(&squeezed(&signature(name))).filter(|_| self.model.has_signatures);
+        match find(name).or_else(|| find(&squeezed(name))).or_else(by_signature) {
             Some(&Some(id)) => Ok(id),
             Some(None) => Err(Misfit::Unreadable(format!(
                 "Several messages of the model have the label {}. Spell this one with its payload.",

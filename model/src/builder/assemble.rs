@@ -177,6 +177,7 @@ impl Builder<'_> {
     /// Gives a model its messages and its problems.
     pub fn finish(self, model: Model) -> Model {
         let mut model = Model { messages: self.messages.names, problems: self.problems.finish(), ..model };
+        model.has_signatures = self.synonyms.is_some();
         self.synonyms.iter().for_each(|it| it.drop_unused(&mut model));
         model
     }

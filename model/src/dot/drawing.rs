@@ -102,6 +102,9 @@ impl<'t> Reader<'_, '_, 't> {
     }
 
     fn statement(&mut self, statement: Statement<'t>) {
+        self.builder
+            .problems
+            .extend(whole::note(statement).map(|it| whole::misplaced(it, self.is_whole_system)));
         match statement {
             Statement::Chain(chain) => self.chain(chain, statement.is_whole()),
             Statement::Setting(setting) => self.label_box(Look::of(setting.attribute().into_iter())),

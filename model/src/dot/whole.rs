@@ -6,7 +6,7 @@ use kmc_syntax::dot::Parse;
 use kmc_syntax::dot::ast::{End, Graph, Id, Statement};
 use kmc_syntax::kmc::{self, parse_declaration};
 use kmc_syntax::names::quote;
-use kmc_syntax::problems::{Problems, syntax};
+use kmc_syntax::problems::{Problems, suspect, syntax};
 
 use super::look::Look;
 
@@ -30,7 +30,14 @@ pub(super) fn note(statement: Statement<'_>) -> Option<Id<'_>> {
 pub(crate) fn declarations(parse: &Parse, problems: &mut Problems) -> Vec<kmc::Parse> {
     let graphs = parse.root().children::<Graph>().filter(|&graph| is_whole_system(graph));
     let mut all = Vec::new();
-    for label in graphs.filter_map(|graph| graph.statements().filter_map(note).last()) {
+    for (position, label) in graphs.flat_map(|graph| graph.statements().filter_map(note).enumerate()) {
+        if position > 0 {
+            let message = "This label would replace the declarations before it.";
+            problems.push(
+                syntax(label.inside(), message)
+                    .with_help("Put them all in one label, with `\\l` after each."),
+            );
+        }
         let mut is_in_line = false;
         for (text, span) in label.pieces() {
             let lines =
@@ -56,6 +63,13 @@ pub(crate) fn declarations(parse: &Parse, problems: &mut Problems) -> Vec<kmc::P
         }
     }
     all
+}
+
+/// In the graph of one role, the node may well be a state.
+pub(super) fn misplaced(label: Id, is_whole_system: bool) -> Diagnostic {
+    let problem = if is_whole_system { syntax } else { suspect };
+    problem(label.inside(), "These declarations are not read here.")
+        .with_help("They belong at the top level of a graph called `system`, or in a `.kmc` file that includes the graphs.")
 }
 
 pub(super) fn shared(node: Id) -> Diagnostic {

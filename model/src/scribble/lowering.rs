@@ -96,6 +96,7 @@ impl Lowering<'_> {
         };
         model.ignored =
             Feature::ALL.into_iter().filter(|it| self.ignored.contains(it)).filter(is_used).collect();
+        model.has_signatures = true;
         model.has_crash_branches = protocols[root].has_crashes;
         (Model { problems: problems.finish(), ..model }, findings)
     }

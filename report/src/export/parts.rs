@@ -1,8 +1,7 @@
 //! The parts of messages, states and transitions, for those who generate code.
 
 use kmc_checker::v2::{Action, Direction, Peer, Place, Queue, System, TransitionId};
-use kmc_model::{Language, Model, signature};
-use kmc_syntax::source::Sources;
+use kmc_model::{Model, signature};
 
 /// `data(2)<Bytes>` has the label `data`, the argument 2 and the payload `Bytes`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,9 +13,8 @@ pub struct Message {
 }
 
 /// By message id.
-pub fn messages(sources: &Sources, model: &Model) -> Vec<Message> {
-    let has_signatures = sources.files.iter().any(|file| Language::of(&file.path) != Language::Kmc);
-    model.messages.iter().map(|spelling| Message::new(spelling, has_signatures)).collect()
+pub fn messages(model: &Model) -> Vec<Message> {
+    model.messages.iter().map(|spelling| Message::new(spelling, model.has_signatures)).collect()
 }
 
 impl Message {

@@ -22,6 +22,7 @@ struct System<'a> {
     file: Cow<'a, str>,
     protocol: Option<&'a str>,
     verdict: &'static str,
+    ignored: Vec<&'static str>,
     proof: Option<&'static str>,
     bound: Option<u32>,
     constants: BTreeMap<&'a str, i64>,
@@ -134,11 +135,12 @@ pub fn text(
         file: sources.file(FileId(0)).path.to_string_lossy(),
         protocol: model.name.as_deref(),
         verdict: report.status.as_str(),
+        ignored: model.ignored.iter().map(|it| it.as_str()).collect(),
         proof: report.proof.map(proof_name),
         bound: report.bound,
         constants: model.constants.iter().map(|it| (&*it.name, it.value)).collect(),
         participants: system.participants().map(|id| describer.participant(id)).collect(),
-        messages: (model.messages.iter().zip(parts::messages(sources, model)))
+        messages: (model.messages.iter().zip(parts::messages(model)))
             .map(|(spelling, parts::Message { label, arguments, payload })| Message {
                 spelling,
                 label,

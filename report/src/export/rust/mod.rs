@@ -59,7 +59,7 @@ pub fn system(
     report: &Report,
     proved: &BTreeMap<Queue, u32>,
 ) -> Result<String, String> {
-    let (words, messages) = (Words::new(model), parts::messages(sources, model));
+    let (words, messages) = (Words::new(model), parts::messages(model));
     let automata = Automata::new(&words)?;
     let export = Export { sources, system: &model.system, words, messages: &messages, automata, proved };
     let participants: Vec<_> = model.system.participants().collect();
@@ -115,6 +115,9 @@ impl Export<'_> {
             model.constants.iter().map(|it| format!(", {}", quoted(&format!("{} = {}", it.name, it.value)))),
         );
         text += ".\n// It needs tokio 1.44 or later, with the features `rt` and `sync`.\n//\n";
+        for feature in &model.ignored {
+            text += &format!("// The code and the verdict ignore the protocol's {}.\n", feature.as_str());
+        }
         text += &match report.status {
             Status::Safe => "// The system is proved safe with these queues:\n".to_owned(),
             status => format!(
