@@ -49,6 +49,9 @@ B: Write(A)
 /** Any of its messages may be lost, so too many states fit a log of them all. */
 const VAGUE = 'channel A -> B (lossy, capacity 20)\nA: for i: 1..16 {B!m(i)}; end\nB: rec x . @idle A?*; x\n';
 
+/** Its protocol would be larger than a file may be, and no one line is to blame. */
+const WORDY = `A: for i: 1..1000 {B!${'m'.repeat(20_000)}}; end\nB: rec x . @idle A?*; x\n`;
+
 before(async () => {
   connection.onNotification('kmc/status', (status) => {
     faults.push(...types.faults(status, 'Status'));
@@ -138,6 +141,9 @@ test('the server sends what the types say, and all of it', async () => {
   }
 
   await replayLogs();
+
+  const { obstacle } = await ask('kmc/protocol', { uri: await open('wordy.kmc', WORDY), system: 0 });
+  assert.deepEqual(obstacle, { message: 'The protocol is too large to write.', location: null });
 
   const uri = await open('edited.kmc', 'A: B!m; end\nB: A?m; end\n');
   await command('kmc.assume', { uri, declarations: ['channel * -> * (capacity 0)'] });
