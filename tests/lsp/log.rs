@@ -24,7 +24,10 @@ fn a_log_is_an_execution_up_to_its_slip() {
         text.inspect(|text| std::fs::write(&path, text).unwrap());
         editor.request("kmc/log", json!({"uri": document.uri, "log": uri, "page": page}))
     };
-    assert_eq!(ask(None, json!(null))["ruling"]["verdict"], "unreadable");
+    let missing = &ask(None, json!(null))["ruling"];
+    let cause = std::fs::metadata(&path).unwrap_err();
+    assert_eq!(missing["verdict"], "unreadable");
+    assert_eq!(missing["message"], format!("The log cannot be read: {cause}."));
 
     let good = [line("send", "x"), "\n".into(), line("send", "y"), line("receive", "y")].concat();
     let answer = ask(Some(&good), json!(null));

@@ -80,7 +80,7 @@ pub fn log(cx: &Context, params: &Params) -> Result<Option<Answer>> {
 }
 
 fn open(uri: &Url) -> std::result::Result<impl BufRead + use<>, String> {
-    let unreadable = |cause: std::io::Error| format!("The log cannot be read: {}.", cause.kind());
+    let unreadable = |cause: std::io::Error| format!("The log cannot be read: {cause}.");
     let path = (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten();
     let path = path.ok_or("The log must be saved as a file.")?;
     // Opening a pipe waits for a writer, and a device may never end.
