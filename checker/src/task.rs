@@ -13,7 +13,7 @@ pub(crate) struct Task<'a> {
     pub progress: &'a dyn Fn(Option<u32>, u64),
     /// Told of faults as soon as they are certain, when more may follow.
     pub on_faults: &'a dyn Fn(Outcome),
-    /// Told how many configurations a bound stored before it failed, so that other methods get their
+    /// Told how many configurations a bound that failed has stored, so that other methods get their
     /// turn. Says whether one of them has the answer.
     pub pass_turn: &'a dyn Fn(u64) -> bool,
     /// Told the count of configurations where a search with symmetry could take over. It fails to end

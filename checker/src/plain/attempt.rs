@@ -30,8 +30,8 @@ pub(crate) enum Effort {
     UpTo(u32),
     /// To the end or a fault, even past a cut.
     Exhaustive,
-    /// Only as far as it takes to tell whether the proof closes.
-    ProofOnly,
+    /// Only as far as it takes to tell whether the proof closes, and never past this many.
+    ProofOnly(u32),
 }
 
 /// What the attempts on one net share.
@@ -43,6 +43,8 @@ pub(crate) struct Context<'a> {
     pub progress: &'a dyn Fn(u32, u64),
     /// As [`crate::task::Task::make_way`].
     pub make_way: &'a dyn Fn(u32) -> Result<(), Limit>,
+    /// As [`crate::task::Task::pass_turn`], for what a search with this strategy has stored.
+    pub pass_turn: &'a dyn Fn(Strategy, u64) -> bool,
     /// Of the latest search, even if a limit ended it.
     pub stats: Stats,
     /// The first certain fault, shown at once so that a limit cannot lose it.
@@ -78,6 +80,7 @@ impl<'a> Context<'a> {
             foresight: Foresight::new(net, budget.tuning.cached_states),
             progress,
             make_way: &|_| Ok(()),
+            pass_turn: &|_, _| false,
             stats: Stats::default(),
             first_fault: None,
         }
@@ -115,10 +118,13 @@ impl<'a> Context<'a> {
 
     fn explore(&mut self, attempt: &mut Attempt, effort: Effort) -> Result<(), Limit> {
         let may_race = attempt.search.rules.strategy == Strategy::Single && self.net.can_race;
-        let mut stop_at = if let Effort::UpTo(most) = effort { most } else { u32::MAX };
+        let mut stop_at = match effort {
+            Effort::UpTo(most) | Effort::ProofOnly(most) => most,
+            Effort::Exhaustive => u32::MAX,
+        };
         // A racy system can make this search huge, so look for the race early and then ever more rarely.
         let mut next_race_check = if may_race { self.budget.tuning.first_race_check } else { u32::MAX };
-        let mut next_progress = PROGRESS_EVERY;
+        let (mut next_progress, mut has_passed) = (PROGRESS_EVERY, false);
         while !attempt.is_complete && attempt.race.is_none() {
             let event = attempt.search.run(stop_at.min(next_race_check).min(next_progress))?;
             let stored = attempt.search.store.len();
@@ -131,14 +137,14 @@ impl<'a> Context<'a> {
                 Event::Finished => attempt.is_complete = true,
                 Event::Bottom(bottom) => {
                     self.judge(attempt, &bottom)?;
-                    if effort != Effort::ProofOnly && !(may_race && attempt.relies_on_no_race) {
+                    if !matches!(effort, Effort::ProofOnly(_)) && !(may_race && attempt.relies_on_no_race) {
                         self.secure_first_fault(attempt)?;
                     }
                     if attempt.faulty_components >= attempt.most_blamed {
                         break;
                     }
                     let more = match effort {
-                        Effort::ProofOnly => 0,
+                        Effort::ProofOnly(_) => 0,
                         _ if attempt.faulty_components > 0 => self.budget.tuning.after_fault,
                         Effort::UpTo(_) if attempt.is_cut => self.budget.tuning.after_cut,
                         _ => u32::MAX,
@@ -153,6 +159,15 @@ impl<'a> Context<'a> {
                 Event::Paused => {
                     next_progress = stored.saturating_add(PROGRESS_EVERY);
                     (self.progress)(attempt.bound, stored.into());
+                    // After a cut only a fault is to be gained, and another method may know of none.
+                    let is_idle =
+                        attempt.is_cut && attempt.faulty_components == 0 && self.first_fault.is_none();
+                    if is_idle
+                        && !std::mem::replace(&mut has_passed, true)
+                        && (self.pass_turn)(attempt.search.rules.strategy, PROGRESS_EVERY.into())
+                    {
+                        break;
+                    }
                 }
             }
         }

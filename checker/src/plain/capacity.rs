@@ -30,7 +30,8 @@ fn least(context: &mut Context, bound: u32) -> Result<(Vec<(usize, u32)>, Strate
     // The bound may be another group's, and far more than this one needs.
     let (mut strategy, mut uniform) = (context.strategy(), 1);
     let used: Vec<usize> = loop {
-        let attempt = context.attempt(&vec![uniform; net.links.len()], strategy, Effort::ProofOnly)?;
+        let attempt =
+            context.attempt(&vec![uniform; net.links.len()], strategy, Effort::ProofOnly(u32::MAX))?;
         if attempt.is_proof() {
             let mut is_used = vec![false; net.links.len()];
             net.moves
@@ -47,7 +48,7 @@ fn least(context: &mut Context, bound: u32) -> Result<(Vec<(usize, u32)>, Strate
         }
     };
     let capacities = lower_capacities(vec![uniform; net.links.len()], &used, |capacities| {
-        Ok(context.attempt(capacities, strategy, Effort::ProofOnly)?.is_proof())
+        Ok(context.attempt(capacities, strategy, Effort::ProofOnly(u32::MAX))?.is_proof())
     })?;
     Ok((used.iter().map(|&link| (link, capacities[link])).collect(), strategy))
 }

@@ -17,7 +17,7 @@ use crate::task::Task;
 
 const MOST_RACES: usize = 128;
 /// How many times further than with stubborn sets [`Strategy::Single`] gets before others have a turn.
-const SINGLE_HEAD_START: u64 = 16;
+const SINGLE_HEAD_START: u64 = 4;
 
 struct Decision<'a, 't> {
     context: Context<'a>,
@@ -36,7 +36,11 @@ struct Decision<'a, 't> {
 /// `None` if that takes more than `most_states`.
 pub(crate) fn decide(system: &System, task: &Task, budget: &Budget) -> Option<Outcome> {
     let (net, progress) = (Net::new(system), |bound, states| (task.progress)(Some(bound), states));
-    let context = Context { make_way: task.make_way, ..Context::new(&net, budget, &progress) };
+    let pass_turn = |strategy, stored| {
+        (task.pass_turn)(stored / if strategy == Strategy::Single { SINGLE_HEAD_START } else { 1 })
+    };
+    let context =
+        Context { make_way: task.make_way, pass_turn: &pass_turn, ..Context::new(&net, budget, &progress) };
     let mut decision = Decision {
         strategy: context.strategy(),
         context,
@@ -62,9 +66,8 @@ impl<'a> Decision<'a, '_> {
     fn run(&mut self) -> Result<Option<Outcome>, Limit> {
         let (mut unfinished, mut has_answer) = (Vec::new(), false);
         loop {
-            let is_brief = has_answer && self.task.most_states == u32::MAX;
-            let effort = if is_brief { Effort::ProofOnly } else { Effort::UpTo(self.task.most_states) };
-            let attempt = self.cover(self.bound, effort)?;
+            let effort = if has_answer { Effort::ProofOnly } else { Effort::UpTo };
+            let attempt = self.cover(self.bound, effort(self.task.most_states))?;
             self.stats = attempt.search.stats();
             if attempt.is_proof() {
                 return Ok(Some(self.proved(&attempt)));
@@ -82,11 +85,9 @@ impl<'a> Decision<'a, '_> {
             }
             let (next, is_complete) = (self.next_bound(&attempt), attempt.is_complete);
             drop(attempt);
-            // This search is cheap, and may yet give the paper's own proof, which says more.
-            let is_single = self.strategy == Strategy::Single;
-            has_answer =
-                (self.task.pass_turn)(self.stats.states / if is_single { SINGLE_HEAD_START } else { 1 });
-            if has_answer && !is_single {
+            has_answer = (self.context.pass_turn)(self.strategy, self.stats.states);
+            // The single search is cheap, and may yet give the paper's own proof, which says more.
+            if has_answer && self.strategy != Strategy::Single {
                 return Ok(Some(self.concluded()));
             }
             // Where a state uses several channels, the bounded system reaches more than the attempt did.
