@@ -176,8 +176,8 @@ fn cores(folder: &Path) {
     row("Two files of it", &["a.kmc", "b.kmc"]);
     write("a.kmc", &members::example("two-phase-commit", &[]));
     row("`two-phase-commit` with `--set N=30..40`", &["--set", "N=30..40", "a.kmc"]);
-    write("a.kmc", &members::example("sliding-window", &[("W", 5)]).replace(", capacity InFlight", ""));
-    row("The bounded search beside the abstraction: `sliding-window`, W = 5, no capacity", &["a.kmc"]);
+    write("a.kmc", &members::example("sliding-window", &[("W", 3)]).replace(", capacity InFlight", ""));
+    row("The bounded search beside the abstraction: `sliding-window`, W = 3, no capacity", &["a.kmc"]);
 }
 
 /// Each tool climbs each family until a case takes it over three seconds.
