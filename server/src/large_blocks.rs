@@ -1,5 +1,5 @@
-//! Asks Linux for huge pages under large tables. Without them, page faults are a quarter of the time
-//! to read a large file, and a search waits for the translation of each address that it probes.
+//! How large tables get their memory on Linux: a mapping each, with huge pages. Without those, page faults
+//! are a quarter of the time to read a large file, and a search waits for the translation of each address.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
@@ -12,6 +12,16 @@ struct Advised;
 
 #[global_allocator]
 static ALLOCATOR: Advised = Advised;
+
+/// Left alone, glibc moves ever larger blocks to its heap, where a table that grows leaves its old copies behind.
+pub fn keep_off_the_heap() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: these settings only choose where later blocks go, and when free memory is given back.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LARGE as i32);
+    }
+}
 
 #[inline]
 fn advised(block: *mut u8, size: usize) -> *mut u8 {
