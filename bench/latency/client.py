@@ -96,7 +96,11 @@ class Server:
         return self.until(has_come)["params"]["systems"][0]
 
     def is_busy(self) -> bool:
-        stats = [(task / "stat").read_text() for task in Path(f"/proc/{self.process.pid}/task").iterdir()]
+        try:
+            stats = [(task / "stat").read_text() for task in Path(f"/proc/{self.process.pid}/task").iterdir()]
+        except (FileNotFoundError, ProcessLookupError):
+            # A thread has only just ended.
+            return self.process.poll() is None
         return any(stat.rpartition(") ")[2][0] != "S" for stat in stats)
 
     def resident_mib(self) -> float:
