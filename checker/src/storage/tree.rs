@@ -10,6 +10,7 @@ use crate::budget::{Budget, Limit};
 const LEAF_WORDS: usize = 4;
 /// A narrower configuration would save too little.
 const FEWEST_WORDS: usize = 4 * LEAF_WORDS;
+const CACHED_NODES: u32 = 1 << 17;
 
 /// A [`Store`] that turns to trees once it is large. Equality stays exact, and nodes keep their numbers.
 pub(crate) struct Configurations {
@@ -138,6 +139,18 @@ impl Configurations {
         let Some(parts) = &self.parts else { return self.roots.find(words) };
         let id = |part: &[u64]| if part.len() == 1 { &parts.pairs } else { &parts.leaves }.find(part);
         self.roots.find(&parts.last.borrow().clone().take_on(words, id)?)
+    }
+
+    /// Whether [`Self::prefetch`] pays: the index is larger than a core's cache, and one probe finds a node.
+    #[inline]
+    pub fn is_distant(&self) -> bool {
+        self.len() > CACHED_NODES && self.parts.is_none()
+    }
+
+    /// Starts to load the slot of a configuration that will soon be inserted.
+    #[inline]
+    pub fn prefetch(&self, words: &[u64]) {
+        self.roots.prefetch(Store::hash(words));
     }
 
     /// Gives what [`Self::insert`] needs, and starts to load its slot, so that other work hides the wait.

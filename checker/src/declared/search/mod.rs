@@ -49,7 +49,7 @@ pub(super) struct Search<'a> {
     /// By move: whether some edge takes it.
     fired: Vec<bool>,
     arranger: Option<Arranger<'a>>,
-    /// For the arranger, and for the steps of a set.
+    /// For a configuration, and for the steps of a set.
     scratch: (Vec<u64>, Vec<Firing>),
     transitions: u64,
     graph: Graph,
@@ -239,6 +239,16 @@ impl<'a> Search<'a> {
         }
         if graph.is_partial[node as usize] {
             self.sets.members().for_each(|member| self.cuts.note(view, node, member));
+        }
+        // Waiting for all the targets' slots at once takes hardly longer than waiting for one.
+        if self.store.is_distant() && self.arranger.is_none() {
+            for &firing in firings.iter() {
+                let target = &mut self.scratch.0;
+                target.clear();
+                target.extend_from_slice(&words);
+                step::fire(self.tables, &mut self.layout.of(&mut target[..]), firing);
+                self.store.prefetch(target);
+            }
         }
         self.fuel -= firings.len() as isize;
         graph.add(node, firings)
