@@ -137,7 +137,8 @@ impl<'a> Context<'a> {
                 Event::Finished => attempt.is_complete = true,
                 Event::Bottom(bottom) => {
                     self.judge(attempt, &bottom)?;
-                    if !matches!(effort, Effort::ProofOnly(_)) && !(may_race && attempt.relies_on_no_race) {
+                    let is_doubtful = may_race && attempt.relies_on_no_race;
+                    if !is_doubtful && !matches!(effort, Effort::ProofOnly(_)) {
                         self.secure_first_fault(attempt)?;
                     }
                     if attempt.faulty_components >= attempt.most_blamed {
