@@ -183,6 +183,8 @@ export class Workbench {
     // A file opens in the group that has the focus. No hover reaches this far down.
     await eventually(async () => {
       await this.page.mouse.click(200, this.page.viewportSize().height - 60);
+      // Late news of the panel's focus can leave its group active while this one has the keys. No click undoes that.
+      await this.page.keyboard.press('Control+1');
       await this.page.locator('.editor-group-container').first().and(this.page.locator('.active')).waitFor({ timeout: 2000 });
     });
     await this.pick(`${name}:${line}:${column}`, path.basename(name));
