@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -23,6 +24,14 @@ impl Terminal {
         grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
         let name = ptsname(&screen, Vec::new()).unwrap().into_string().unwrap();
         let open = || File::options().write(true).open(&name).unwrap();
+        // A shell's background job ignores Ctrl-C, and so would a child of tests that run as one.
+        // SAFETY: `signal` may be called between fork and exec, and touches no memory.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         let child = command.env("TERM", "xterm").stdout(open()).stderr(open()).spawn().unwrap();
         Self { screen: screen.into(), child, shown: Vec::new() }
     }
