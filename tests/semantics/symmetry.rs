@@ -1,6 +1,6 @@
 //! Families whose members change places, and what is said when they cannot.
 
-use kmc_checker::v2::{Budget, Cancel, Options, Outcome, Tuning, Verdict, check};
+use kmc_checker::v2::{Budget, Cancel, Configuration, Finding, Options, Outcome, Tuning, Verdict, check};
 use kmc_report::{Limits, Report};
 use kmc_syntax::diagnostic::Code;
 
@@ -45,7 +45,7 @@ fn one_member_that_starves_is_found_while_all_the_others_move() {
     let stuck: Vec<_> = report.diagnostics.iter().filter(|it| it.code == Code::StuckReceiver).collect();
     assert_eq!(stuck.len(), 1, "{stuck:?}");
     let trace = stuck[0].trace.as_ref().unwrap();
-    kmc_checker::v2::Configuration::after(&model.system, trace).unwrap();
+    Configuration::after(&model.system, trace).unwrap();
     let picked = trace.iter().find(|step| model.participant(step.participant()).name == "Server").unwrap();
     let partner = model.system.transition(picked.transition().unwrap()).action.peers()[0];
     assert_eq!(partner.participant(), Some(stuck[0].stuck[0]));
@@ -53,6 +53,45 @@ fn one_member_that_starves_is_found_while_all_the_others_move() {
     let fair = ONE_STARVES.replace("?ask; rec", "?ask; Client[i]!answer; rec");
     let outcome = tuned(&fair, |tuning| (tuning.symmetry_after, tuning.fewest_swaps) = (0, 1));
     assert_eq!(outcome.verdict, Verdict::Safe);
+}
+
+/// Replays each trace of an unsafe system, found with symmetry, and gives the length of the longest.
+fn longest_trace(text: &str) -> usize {
+    let outcome = tuned(text, |tuning| (tuning.symmetry_after, tuning.fewest_swaps) = (0, 1));
+    let without = tuned(text, |tuning| tuning.symmetry_effort = 0);
+    assert_eq!([outcome.verdict, without.verdict], [Verdict::Unsafe; 2]);
+    assert!(outcome.stats.states < without.stats.states, "{:?} {:?}", outcome.stats, without.stats);
+    let system = kmc_model::read_text("a.kmc", text).models.remove(0).system;
+    let replayed =
+        |finding: &Finding| Configuration::after(&system, &finding.trace).map(|_| finding.trace.len());
+    outcome.findings.iter().map(|finding| replayed(finding).unwrap()).max().unwrap()
+}
+
+#[test]
+fn a_trace_of_many_rounds_follows_the_members_through_each() {
+    let text = "const N = 4
+Boss: Round(1)
+Round(n: 1..30) = for i: 1..N {Worker[i]!job}; for i: 1..N {{Worker[i]?yes, Worker[i]?no}};
+  {when n < 30; Clock!tick; Round(n + 1), when n == 30; Clock!stop; end}
+Clock: rec x . Boss?tick; x
+Worker[i: 1..N]: rec x . Boss?job; {Boss!yes; x, Boss!no; Boss?job; Boss!yes; x}";
+    // Four steps for each worker and two for the clock in each round, less the last receive.
+    assert_eq!(longest_trace(text), 30 * (4 * 4 + 2) - 1);
+}
+
+/// Who are neighbours in the sweep depends on whom it leaves out.
+#[test]
+fn a_trace_follows_a_sweep_that_leaves_out_one_member() {
+    // Sleepers are arranged before the speaker and the rest after, so the gap is in the middle.
+    let text = "const N = 4
+Hub: Wake(1)
+Wake(n: 1..9) = for j: 1..N {Peer[j]!wake}; Round(n)
+Round(n: 1..9) = Peer[i: 1..N]?say; for j: 1..i - 1 {Peer[j]!hear}; for j: i + 1..N {Peer[j]!hear};
+  Peer[i]!said;
+  {when n % 3 != 0; Round(n + 1), when n == 3 or n == 6; Wake(n + 1), when n == 9; Peer[k: 1..N]?never; end}
+Peer[i: 1..N]: rec asleep . {Hub?hear; asleep,
+  Hub?wake; Hub!say; rec x . {Hub?hear; x, Hub?wake; x, Hub?said; asleep}}";
+    assert!(longest_trace(text) > 9 * 6);
 }
 
 /// The source of each hint, had the search been slow.

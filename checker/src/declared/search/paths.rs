@@ -1,11 +1,12 @@
 //! Shortest paths in the graph that a search has stored so far.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
 use super::Search;
 use super::graph::UNFOLLOWED;
 use crate::budget::{KEPT_STEP_BYTES, Lease, Limit, WORKING_STEP_BYTES};
+use crate::declared::symmetry::Trail;
 use crate::declared::tables::Firing;
 use crate::step;
 use crate::storage::Node;
@@ -15,6 +16,8 @@ pub(crate) struct Paths<'s> {
     search: &'s Search<'s>,
     /// By node: its parent and its depth.
     parents: Vec<Option<(Node, u32)>>,
+    /// By node: whether the step from its parent is known to need no swap. Paths share most of their steps.
+    is_straight: Vec<Cell<bool>>,
     /// The steps of the paths so far, with their memory.
     kept: RefCell<(usize, Lease<'s>)>,
 }
@@ -22,7 +25,7 @@ pub(crate) struct Paths<'s> {
 impl<'s> Paths<'s> {
     pub fn new(search: &'s Search<'s>) -> Result<Self, Limit> {
         let count = search.store.len() as usize;
-        search.budget.lease().hold(count * 16)?;
+        search.budget.lease().hold(count * 17)?;
         let (mut parents, mut frontier) = (vec![None; count], VecDeque::from([(0, 0)]));
         parents[0] = Some((0, 0));
         while let Some((node, depth)) = frontier.pop_front() {
@@ -36,7 +39,8 @@ impl<'s> Paths<'s> {
                 });
             }
         }
-        Ok(Self { search, parents, kept: RefCell::new((0, search.budget.lease())) })
+        let is_straight = vec![Cell::new(false); count];
+        Ok(Self { search, parents, is_straight, kept: RefCell::new((0, search.budget.lease())) })
     }
 
     fn parent(&self, node: Node) -> (Node, u32) {
@@ -57,24 +61,27 @@ impl<'s> Paths<'s> {
         while node != 0 {
             let (parent, _) = self.parent(node);
             steps.extend(
-                search
-                    .graph
-                    .edges_from(parent)
-                    .find(|edge| edge.target == node)
-                    .map(|it| (parent, it.firing)),
+                search.graph.edges_from(parent).find(|edge| edge.target == node).map(|it| (node, it.firing)),
             );
             node = parent;
         }
-        let mut firings = Vec::new();
-        for (from, firing) in steps.into_iter().rev() {
-            firings.push(firing);
-            let Some(arranger) = &search.arranger else { continue };
-            let mut words = search.store.get(from).into_owned();
+        let steps = steps.into_iter().rev();
+        let Some(arranger) = &search.arranger else { return Ok(steps.map(|(_, firing)| firing).collect()) };
+        let mut trail = Trail::new(arranger.symmetry);
+        for (node, firing) in steps {
+            trail.push(firing);
+            let is_straight = &self.is_straight[node as usize];
+            if is_straight.replace(true) {
+                continue;
+            }
+            let mut words = search.store.get(self.parent(node).0).into_owned();
             step::fire(search.tables, &mut search.layout.of(&mut words[..]), firing);
-            let rewrite = |swap| firings = arranger.symmetry.rewrite(swap, &firings);
-            arranger.arrange(&search.layout, &mut words, &mut Vec::new(), rewrite);
+            arranger.arrange(&search.layout, &mut words, &mut Vec::new(), |swap| {
+                is_straight.set(false);
+                trail.swap(swap);
+            });
             search.budget.poll()?;
         }
-        Ok(firings)
+        Ok(trail.finish())
     }
 }

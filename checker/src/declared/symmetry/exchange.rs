@@ -142,8 +142,22 @@ impl Exchange {
         })
     }
 
+    /// Gives steps their counterparts. The two of a pair must be neighbours.
+    pub fn rewrite(&self, firings: &mut [Firing]) {
+        let mut firings = firings.iter_mut();
+        while let Some(first) = firings.next() {
+            match self.firing(*first) {
+                Some(image) => *first = image,
+                None => {
+                    let second = firings.next().expect("no swap is made between the steps of a pair");
+                    [*first, *second] = self.pair(*first, *second);
+                }
+            }
+        }
+    }
+
     /// Each step keeps whether it is lost.
-    pub fn pair(&self, first: Firing, second: Firing) -> [Firing; 2] {
+    fn pair(&self, first: Firing, second: Firing) -> [Firing; 2] {
         let id = |firing: Firing| firing.branches().next().expect("a step of a pair has a branch");
         let like =
             |firing, id| if let Firing::Lose(_) = firing { Firing::Lose(id) } else { Firing::Take(id) };

@@ -2,10 +2,12 @@
 
 mod arrange;
 mod exchange;
+mod trail;
 
 pub(crate) use self::arrange::Arranger;
 use self::exchange::Exchange;
-use crate::declared::tables::{Firing, Tables};
+pub(crate) use self::trail::Trail;
+use crate::declared::tables::Tables;
 use crate::symmetry::Swap;
 use crate::tuning::Rule;
 
@@ -15,6 +17,8 @@ pub(crate) struct Symmetry<'a> {
     exchanges: Vec<Exchange>,
     /// By link, the number of its first symbol among all that goals are about. Participants come first.
     first_subjects: Vec<u32>,
+    /// By move: whether, in some arrangement, a swap may reverse it and the next step of its owner.
+    is_continued: Vec<bool>,
     pub without: Option<Rule>,
 }
 
@@ -27,7 +31,17 @@ impl<'a> Symmetry<'a> {
         }
         let exchanges: Vec<_> =
             swaps.iter().filter_map(|swap| Exchange::new(tables, swap, &first_subjects)).collect();
-        (!exchanges.is_empty()).then_some(Self { tables, exchanges, first_subjects, without })
+        if exchanges.is_empty() {
+            return None;
+        }
+        let mut is_continued = vec![false; tables.moves.len()];
+        exchanges
+            .iter()
+            .flat_map(|it| it.pairs.keys())
+            .for_each(|pair| is_continued[pair[0] as usize] = true);
+        let symmetry = Self { tables, exchanges, first_subjects, is_continued: Vec::new(), without };
+        symmetry.spread_moves(&mut is_continued);
+        Some(Self { is_continued, ..symmetry })
     }
 
     pub fn swaps(&self) -> usize {
@@ -46,26 +60,6 @@ impl<'a> Symmetry<'a> {
     /// The participants and symbols that change places in a swap.
     pub fn swapped(&self, swap: usize) -> &[(usize, usize)] {
         &self.exchanges[swap].subjects
-    }
-
-    /// Turns an execution into one that ends where the swap takes its end. Sends of a pair are both
-    /// taken at the time of the first, and receives at that of the second.
-    pub fn rewrite(&self, swap: usize, firings: &[Firing]) -> Vec<Firing> {
-        let (tables, exchange) = (self.tables, &self.exchanges[swap]);
-        let mut begun = vec![None; tables.participants()];
-        let mut slots: Vec<[Option<Firing>; 2]> = Vec::with_capacity(firings.len());
-        for &firing in firings {
-            slots.push([exchange.firing(firing), None]);
-            let (Firing::Take(id) | Firing::Lose(id)) = firing else { continue };
-            let (step, now) = (tables.step(id), slots.len() - 1);
-            if let Some((then, first)) = begun[step.owner as usize].take() {
-                slots[now] = [None; 2];
-                slots[if step.is_send() { then } else { now }] = exchange.pair(first, firing).map(Some);
-            } else if slots[now][0].is_none() {
-                begun[step.owner as usize] = Some((now, firing));
-            }
-        }
-        slots.into_iter().flatten().flatten().collect()
     }
 
     /// Adds each move that some arrangement takes. In a pair it may add one that none does.

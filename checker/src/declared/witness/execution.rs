@@ -61,6 +61,7 @@ impl<'a> Execution<'a> {
         let mut questions =
             SHORTENING_WORK / (self.firings.len() + tables.participants() + tables.links.len() + 1) + 1;
         // Finds a short one among candidates by length, where `high` is the length of the present one.
+        // Tells whether any questions are left.
         let mut lower = |best: &mut Self, mut high: usize, of_length: &dyn Fn(&Self, usize) -> Self| {
             // Most steps of a bystander can all go, and most of the others are all needed.
             let (mut low, mut guesses) = (0, [0, high.saturating_sub(1)].into_iter());
@@ -73,17 +74,22 @@ impl<'a> Execution<'a> {
                     false => low = length + 1,
                 }
             }
+            questions > 0
         };
         loop {
             let before = self.firings.len();
-            lower(&mut self, before, &|best, length| Self::new(tables, best.firings[..length].to_vec()));
+            if !lower(&mut self, before, &|best, length| Self::new(tables, best.firings[..length].to_vec())) {
+                return self;
+            }
             for participant in (0..tables.participants()).rev() {
                 let own = self
                     .firings
                     .iter()
                     .filter(|it| it.actors(tables).any(|actor| actor == participant))
                     .count();
-                lower(&mut self, own, &|best, length| best.without(participant, length));
+                if !lower(&mut self, own, &|best, length| best.without(participant, length)) {
+                    return self;
+                }
             }
             if self.firings.len() == before {
                 return self;

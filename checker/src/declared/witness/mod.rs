@@ -172,11 +172,13 @@ impl<'a> Witnesses<'a> {
         let mut also_unread: Vec<_> = unread.map(|&message| replay.send_of(message)).collect();
         also_waiting.sort_unstable();
         also_unread.sort_unstable();
-        let later = whole.replay();
+        let later = (!is_whole).then(|| whole.replay());
+        let later_unread =
+            cause.unread.iter().map(|&it| later.as_ref().unwrap_or(&replay).send_of(it)).collect();
         Some(Fault {
             finding: Finding { also_waiting, also_unread, ..Finding::new(problem, replay.trace) },
             later_waiting: cause.waiting.iter().map(|&participant| whole.end.place(participant)).collect(),
-            later_unread: cause.unread.iter().map(|&message| later.send_of(message)).collect(),
+            later_unread,
             crashed,
         })
     }
