@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use kmc_checker::v2::{self as checker, Configuration, ParticipantId, Peer, Place, Queue, TransitionId};
 use kmc_model::Model;
 use kmc_syntax::diagnostic::Diagnostic;
+use rustc_hash::FxHashMap;
 
 use super::text::clip;
 use super::words::{StepKind, Words};
@@ -214,7 +215,11 @@ impl<'a> Chart<'a> {
             let arrival = id.and_then(|id| self.words.arrival(id));
             (step.participant(), kind, id.map(|id| self.words.action_of(id)), choice, arrival)
         };
-        fold::rows(&self.steps.iter().map(action).collect::<Vec<_>>(), limit)
+        // Folding compares each step many times, so each is given the position of the first that is like it.
+        let mut firsts = FxHashMap::default();
+        let numbers =
+            self.steps.iter().enumerate().map(|(at, step)| *firsts.entry(action(step)).or_insert(at));
+        fold::rows(&numbers.collect::<Vec<_>>(), limit)
     }
 
     /// The participants and named queues that need a lifeline for these rows, ascending.

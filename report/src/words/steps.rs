@@ -6,7 +6,7 @@ use kmc_syntax::source::Span;
 use super::{MAX_NAME, Words};
 use crate::text::clip;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StepKind {
     Send,
     Receive,
