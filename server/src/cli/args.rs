@@ -23,7 +23,9 @@ pub struct Args {
     pub command: Option<Command>,
 }
 
+// Only the chosen command gets its flags built: `explain` reads every page of the codes for its own.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Prove protocols safe, or show an execution that goes wrong
     #[command(after_help = "Exit status: 0 safe, 1 unsafe, 2 invalid or wrong usage, 3 unknown.\n\
