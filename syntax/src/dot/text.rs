@@ -24,11 +24,10 @@ pub(super) fn inside(token: Token<'_>) -> (&str, Span) {
     (&token.text()[range.clone()], token.span().part(range))
 }
 
-/// HTML has no entities for control characters, which is how we write those.
-fn entity(written: &str) -> Cow<'_, str> {
-    let code = written.strip_prefix("&#").and_then(|it| it.strip_suffix(';')?.parse::<u8>().ok());
-    let control = code.map(char::from).filter(|&c| c.is_control() && c != '\0');
-    control.map_or_else(|| html_escape::decode_html_entities(written), |c| c.to_string().into())
+/// What is no entity stays as it is written. Unlike XML, Graphviz also takes `&#X`.
+fn entity(written: &str) -> String {
+    quick_xml::escape::unescape(&written.replace("&#X", "&#x"))
+        .map_or_else(|_| written.into(), Cow::into_owned)
 }
 
 impl<'t> Text<'t> {
@@ -100,5 +99,23 @@ impl<'t> Text<'t> {
     pub fn span_of(&self, part: &str) -> Span {
         let start = part.as_ptr() as usize - self.plain.as_ptr() as usize;
         self.span(start..start + part.len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::entity;
+
+    #[test]
+    fn entities_read_as_graphviz_shows_them() {
+        let written = ["&lt;", "&eacute;", "&rarr;", "&#233;", "&#xe9;", "&#XE9;", "&#1;", "&#13;", "&#133;"];
+        assert_eq!(written.map(entity), ["<", "é", "→", "é", "é", "é", "\u{1}", "\r", "\u{85}"]);
+    }
+
+    #[test]
+    fn what_is_no_entity_stays() {
+        for written in ["&", "\r", "&nothing;", "&#;", "&#X;", "&#0;", "&#xd800;", "&#99999999999;"] {
+            assert_eq!(entity(written), written);
+        }
     }
 }
