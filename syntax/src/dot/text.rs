@@ -80,7 +80,8 @@ impl<'t> Text<'t> {
             let is_entity = name > 0 && self.plain[at + 1 + name..].starts_with(';');
             let range = at..at + if is_entity { name + 2 } else { c.len_utf8() };
             at = range.end;
-            text.push(&entity(&self.plain[range.clone()]), self.span(range));
+            let written = &self.plain[range.clone()];
+            text.push(&if is_entity { entity(written).into() } else { Cow::from(written) }, self.span(range));
         }
         text
     }
